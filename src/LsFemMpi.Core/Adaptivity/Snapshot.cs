@@ -1,0 +1,32 @@
+namespace LsFemMpi.Adaptivity;
+
+/// <summary>Values at the points or on the cells of a <see cref="Snapshot"/>.</summary>
+/// <param name="Name">The name in output files.</param>
+/// <param name="TensorRank">0 for a scalar, 1 for a vector, 2 for a matrix stored by rows.</param>
+/// <param name="Values">Dimension^TensorRank numbers for each point or cell.</param>
+internal sealed record SampledField(string Name, int TensorRank, double[] Values);
+
+/// <summary>One rank's part of a solution as plain arrays, for output. A rank without cells has empty arrays and the same fields.</summary>
+/// <param name="Dimension">2 or 3.</param>
+/// <param name="Order">The polynomial order of u.</param>
+/// <param name="Points"><c>Dimension</c> coordinates for each Lagrange node.</param>
+/// <param name="Cells">
+/// For each cell, its Lagrange nodes in the order of VTK's Lagrange triangle or tetrahedron: the corners come first, and
+/// are positively oriented.
+/// </param>
+/// <param name="BoundaryFacets">For each cell, bit i is set when the facet opposite corner i lies on the domain's boundary.</param>
+/// <param name="Regions">For each cell, the number of its first physical group, or 0.</param>
+/// <param name="PointFields">Continuous fields; the first is <c>u</c>.</param>
+/// <param name="CellFields">Cell means: <c>sigma</c>, what the system derives from it, and <c>indicator</c>.</param>
+internal sealed record Snapshot(
+    int Dimension,
+    int Order,
+    double[] Points,
+    int[] Cells,
+    byte[] BoundaryFacets,
+    int[] Regions,
+    IReadOnlyList<SampledField> PointFields,
+    IReadOnlyList<SampledField> CellFields)
+{
+    public int CellCount => Regions.Length;
+}

@@ -1,0 +1,29 @@
+using LsFemMpi.Formulas;
+using LsFemMpi.Meshes;
+using LsFemMpi.Solvers;
+using LsFemMpi.Systems;
+
+namespace LsFemMpi.Adaptivity;
+
+/// <summary>All that a run computes from.</summary>
+/// <param name="Physics">The equations and their data.</param>
+/// <param name="Mesh">The first mesh.</param>
+/// <param name="Order">The order k of P_k × RT_(k-1).</param>
+/// <param name="Refinement">How levels follow each other.</param>
+/// <param name="Solver">How each level is solved.</param>
+/// <param name="Time">The time steps, if any.</param>
+/// <param name="Probes">The points at which u is reported.</param>
+/// <param name="Overkill">Whether errors are measured against a much finer solution.</param>
+internal sealed record Study(
+    Physics Physics,
+    MeshSource Mesh,
+    int Order,
+    RefinementSettings Refinement,
+    SolverSettings Solver,
+    TimeSettings? Time,
+    IReadOnlyList<Probe> Probes,
+    bool Overkill);
+
+internal sealed record TimeSettings(Place Place, double End, double Step);
+
+internal sealed record Probe(Place Place, string Name, double[] Point);

@@ -1,0 +1,14 @@
+namespace LsFemMpi.Meshes;
+
+/// <summary>A first mesh as one rank reads it, before it is partitioned.</summary>
+/// <param name="Dimension">2 for triangles, 3 for tetrahedra.</param>
+/// <param name="Coordinates"><c>Dimension</c> numbers for each vertex. Every vertex is in some cell.</param>
+/// <param name="Cells"><c>Dimension + 1</c> vertices for each cell, in any orientation.</param>
+/// <param name="CellLabels">For each cell, an index into <see cref="MeshGroups.CellLabels"/>.</param>
+/// <param name="FacetLabels">
+/// For each corner of each cell, the label of the facet opposite: an index into <see cref="MeshGroups.FacetLabels"/> on
+/// the boundary, and <see cref="MeshGroups.Interior"/> between two cells.
+/// </param>
+/// <param name="Groups">What the labels stand for.</param>
+internal sealed record WholeMesh(
+    int Dimension, double[] Coordinates, int[] Cells, int[] CellLabels, int[] FacetLabels, MeshGroups Groups);
