@@ -1,0 +1,117 @@
+namespace LsFemMpi.Meshes.Gmsh;
+
+/// <summary>Judges a file by the kinds of elements and groups in it, and explains what Gmsh has left out.</summary>
+internal static class Contents
+{
+    /// <summary>The dimension of the cells, if the file holds a whole mesh of triangles or tetrahedra.</summary>
+    public static int Dimension(MeshFile file)
+    {
+        RequireSimplices(file);
+        int dimension = file[Shape.Tetrahedron].Count > 0 ? 3 : file[Shape.Triangle].Count > 0 ? 2 : throw NoCells(file);
+        if (file.Partitions > 1)
+            RequireAllPartitions(file, dimension);
+        return dimension;
+    }
+
+    /// <summary>Warns of what the user may expect in the mesh, but will not find.</summary>
+    /// <param name="file">The file.</param>
+    /// <param name="dimension">The dimension of its cells.</param>
+    /// <param name="strays">For a group's tag, how many of its elements are no facet of a cell.</param>
+    public static void WarnOfLosses(MeshFile file, int dimension, Dictionary<int, int> strays)
+    {
+        var cells = file[(Shape)dimension];
+        if (cells.MostNodes > dimension + 1)
+        {
+            file.Warn(
+                $"higher-order cells ({cells.MostNodes} nodes) are read by their corners, so curved sides become straight. " +
+                "To follow a curve more closely, use smaller cells there, with Mesh.ElementOrder = 1.");
+        }
+        if (dimension == 2 && HasSolid(file))
+            file.Warn($"the model has a volume but no tetrahedra, so it is read as 2D. For 3D, {MeshBuilder.SolidRemedy}");
+        if (file.Names.Count > 0 && !HasGroups(file))
+        {
+            file.Warn(
+                "the file names physical groups, but no element is in one. Mesh.SaveAll (-save_all) loses them in format 2.2: " +
+                "set Mesh.SaveAll = 0, or save with -format msh41.");
+        }
+        if (strays.Count > 0)
+        {
+            int tag = strays.Keys.Min();
+            string group = file.NameOf(dimension - 1, tag) is { } name ? $"\"{name}\"" : $"{tag}";
+            file.Warn(
+                $"group {group} has elements that are no facet of any cell, and are ignored ({strays[tag]} in all" +
+                (strays.Count > 1 ? $"; {strays.Count} groups have such elements). " : "). ") +
+                $"If a part is missing, add it to a Physical {(dimension == 2 ? "Surface" : "Volume")}; " +
+                $"if they lie inside one, embed them with {(dimension == 2 ? "Curve In Surface" : "Surface In Volume")}.");
+        }
+    }
+
+    private static void RequireSimplices(MeshFile file)
+    {
+        ReadOnlySpan<(Shape, string)> others =
+        [
+            (Shape.Hexahedron, "hexahedra"), (Shape.Prism, "prisms"), (Shape.Pyramid, "pyramids"),
+            (Shape.Quadrilateral, "quadrilaterals"),
+        ];
+        var found = new List<string>();
+        foreach (var (shape, name) in others)
+        {
+            if (file[shape].Count > 0)
+                found.Add($"{name} ({file[shape].Count}, such as element {file[shape].Tags[0]})");
+        }
+        if (found.Count > 0)
+        {
+            throw file.Error(
+                $"the mesh has {string.Join(" and ", found)}, but only triangles and tetrahedra can be used. " +
+                "Remove Recombine from the geometry, also inside Extrude, " +
+                "and set Mesh.RecombineAll = 0 and Mesh.SubdivisionAlgorithm = 0.");
+        }
+    }
+
+    private static InputException NoCells(MeshFile file)
+    {
+        if (!file.HasElements)
+        {
+            return file.Error(
+                "the file has no cells, since it has no $Elements section. Either it is cut off, or the geometry " +
+                "was not meshed: run gmsh -2 for triangles or gmsh -3 for tetrahedra.");
+        }
+        return file.Error(
+            "the file has no cells: no triangles and no tetrahedra. Once there are physical groups, Gmsh saves only their " +
+            "elements: add a Physical Surface (2D) or a Physical Volume (3D), or set Mesh.SaveAll = 1. " +
+            "Mesh with gmsh -2 or gmsh -3.");
+    }
+
+    private static void RequireAllPartitions(MeshFile file, int dimension)
+    {
+        int[] present =
+        [
+            .. file[(Shape)dimension].Owners
+                .Select(owner => file.Entities.GetValueOrDefault((dimension, owner)).Partition)
+                .Where(partition => partition != 0)
+                .Distinct(),
+        ];
+        if (present is [int only])
+        {
+            throw file.Error(
+                $"the file holds only partition {only} of {file.Partitions}. Save the whole mesh in one file, with " +
+                "Mesh.PartitionSplitMeshFiles = 0 or without -part: it is partitioned when it is read.");
+        }
+    }
+
+    private static bool HasSolid(MeshFile file) =>
+        file.Entities.Keys.Any(entity => entity.Dimension == 3) || file.Names.Keys.Any(group => group.Dimension == 3);
+
+    private static bool HasGroups(MeshFile file)
+    {
+        for (int dimension = 3; dimension >= 0; dimension--)
+        {
+            foreach (int owner in file[(Shape)dimension].Owners)
+            {
+                if (file.GroupsOf(dimension, owner).Length > 0)
+                    return true;
+            }
+        }
+        return false;
+    }
+}

@@ -1,0 +1,65 @@
+namespace LsFemMpi.Meshes.Gmsh;
+
+/// <summary>The nodes and elements of format 2.2, where each element carries one physical tag.</summary>
+internal static class Format2
+{
+    /// <summary>Reads $Nodes or $ParametricNodes.</summary>
+    public static void ReadNodes(Scanner scanner, MeshFile file, bool parametric)
+    {
+        int count = scanner.Count("nodes", 4);
+        scanner.BeginData();
+        for (int node = 0; node < count; node++)
+        {
+            file.NodeTags.Add(scanner.Tag(wide: false));
+            int start = scanner.Mark;
+            file.ReadPosition(scanner);
+            if (parametric)
+            {
+                int dimension = scanner.Dimension();
+                scanner.Int();
+                scanner.SkipReals(dimension < 3 ? dimension : 0);
+            }
+            scanner.EndRecord(start, "node");
+        }
+    }
+
+    /// <summary>Reads $Elements.</summary>
+    public static void ReadElements(Scanner scanner, MeshFile file)
+    {
+        int left = scanner.Count("elements", 4);
+        scanner.BeginData();
+        while (left > 0)
+            left -= scanner.Binary ? ReadBinaryBlock(scanner, file, left) : ReadLine(scanner, file);
+    }
+
+    private static int ReadLine(Scanner scanner, MeshFile file)
+    {
+        long tag = scanner.Tag(wide: false);
+        int start = scanner.Mark;
+        var type = ElementType.Read(scanner);
+        file.ReadElement(scanner, type, tag, ReadGroup(scanner, scanner.Count("tags")));
+        scanner.EndRecord(start, "element");
+        return 1;
+    }
+
+    private static int ReadBinaryBlock(Scanner scanner, MeshFile file, int most)
+    {
+        var type = ElementType.Read(scanner);
+        int count = scanner.Count("elements", type.Nodes, wide: false);
+        if (count > most)
+            throw scanner.Unexpected($"a block of at most {most} elements");
+        int tags = scanner.Count("tags", wide: false);
+        for (int element = 0; element < count; element++)
+            file.ReadElement(scanner, type, scanner.Tag(wide: false), ReadGroup(scanner, tags));
+        return count;
+    }
+
+    // The physical tag comes first. The entity and the partitions that follow are of no use here.
+    private static int ReadGroup(Scanner scanner, int tags)
+    {
+        int group = tags > 0 ? MeshFile.ReadGroupTag(scanner) : 0;
+        for (int i = 1; i < tags; i++)
+            scanner.Int();
+        return group;
+    }
+}

@@ -1,0 +1,185 @@
+namespace LsFemMpi.Meshes.Gmsh;
+
+/// <summary>Makes a conforming, labelled mesh of a file's elements, or says why there is none.</summary>
+internal sealed class MeshBuilder
+{
+    /// <summary>How to get the tetrahedra of a solid into the file.</summary>
+    public const string SolidRemedy =
+        "mesh it with gmsh -3 and add a Physical Volume: once there are physical groups, Gmsh saves only their elements.";
+
+    private readonly MeshFile file;
+    private readonly int dimension;
+    private readonly int corners;
+    private readonly Vertices vertices;
+    private readonly GroupSets regions;
+    private readonly GroupSets boundaries;
+    private readonly GroupSets interfaces;
+    private readonly GroupSets strays;
+
+    private MeshBuilder(MeshFile file, int dimension)
+    {
+        this.file = file;
+        this.dimension = dimension;
+        corners = dimension + 1;
+        vertices = new Vertices(file, (Shape)dimension);
+        regions = new GroupSets(file, dimension);
+        boundaries = new GroupSets(file, dimension - 1);
+        interfaces = new GroupSets(file, dimension - 1);
+        strays = new GroupSets(file, dimension - 1);
+    }
+
+    /// <summary>The mesh. Warnings are added to the file's.</summary>
+    public static WholeMesh Build(MeshFile file) => new MeshBuilder(file, Contents.Dimension(file)).Build();
+
+    private WholeMesh Build()
+    {
+        if (dimension == 2)
+            Geometry.RequireFlat(file, vertices);
+        var (cells, cellLabels, tags) = DistinctCells();
+        int[] facetLabels = LabelFacets(cells, tags, Orientations(cells, tags));
+        Geometry.FindCracks(file, vertices, corners, cells, facetLabels);
+
+        var (cellGroups, cellSets) = regions.Finish([]);
+        var (facetGroups, facetSets) = boundaries.Finish(interfaces.Sizes());
+        Contents.WarnOfLosses(file, dimension, strays.Sizes());
+        var groups = new MeshGroups(cellGroups, facetGroups, cellSets, facetSets);
+        return new WholeMesh(dimension, Coordinates(), cells, cellLabels, facetLabels, groups);
+    }
+
+    private double[] Coordinates()
+    {
+        if (dimension == 3)
+            return vertices.Positions;
+        var coordinates = new double[2 * vertices.Count];
+        for (int vertex = 0; vertex < vertices.Count; vertex++)
+            (coordinates[2 * vertex], coordinates[2 * vertex + 1], _) = vertices[vertex];
+        return coordinates;
+    }
+
+    // Format 2.2 lists a cell once for each of its groups, each time under a new tag.
+    private (int[] Cells, int[] Labels, long[] Tags) DistinctCells()
+    {
+        var elements = file[(Shape)dimension];
+        var labelOfElement = new int[elements.Count];
+        var kept = new int[elements.Count];
+        var tags = new long[elements.Count];
+        int count = 0;
+        (long First, long Second)? twice = null;
+        Matches.ForEach(
+            vertices.Count,
+            elements.Count,
+            (element, into) => vertices.Cells.AsSpan(element * corners, corners).CopyTo(into),
+            same =>
+            {
+                long tag = long.MaxValue;
+                foreach (int element in same)
+                    tag = Math.Min(tag, elements.Tags[element]);
+                if (same.Length > 1 && (file.Version >= 4 || elements.Owners[same[0]] == elements.Owners[same[1]]))
+                    twice ??= (elements.Tags[same[0]], elements.Tags[same[1]]);
+                labelOfElement[same[0]] = regions.Label(same);
+                (kept[count], tags[count]) = (same[0], tag);
+                count++;
+            });
+        if (twice is var (first, second))
+        {
+            file.Warn(
+                $"elements {first} and {second} are the same cell; such repeats count once. " +
+                "If the geometry has a part twice, remove one with Coherence.");
+        }
+
+        Array.Sort(tags, kept, 0, count);
+        var cells = new int[count * corners];
+        var labels = new int[count];
+        for (int cell = 0; cell < count; cell++)
+        {
+            vertices.Cells.AsSpan(kept[cell] * corners, corners).CopyTo(cells.AsSpan(cell * corners));
+            labels[cell] = labelOfElement[kept[cell]];
+        }
+        return (cells, labels, tags);
+    }
+
+    private bool[] Orientations(int[] cells, long[] tags)
+    {
+        var positive = new bool[cells.Length / corners];
+        for (int cell = 0; cell < positive.Length; cell++)
+        {
+            var own = cells.AsSpan(cell * corners, corners);
+            int sign = Geometry.Orientation(vertices, own);
+            if (sign == 0)
+            {
+                throw file.Error(
+                    $"element {tags[cell]} is degenerate: it has no {(dimension == 2 ? "area" : "volume")} " +
+                    $"({vertices.Describe(own)}). Remove doubled points and slivers from the geometry (Coherence), " +
+                    $"or mesh it again with another {(dimension == 2 ? "Mesh.Algorithm" : "Mesh.Algorithm3D")}.");
+            }
+            positive[cell] = sign > 0;
+        }
+        return positive;
+    }
+
+    // Items below cells.Length are the facets of cells, each known by the corner opposite. The file's facet elements follow.
+    private int[] LabelFacets(int[] cells, long[] tags, bool[] positive)
+    {
+        var shape = (Shape)(dimension - 1);
+        int[] listed = vertices.CornersOf(shape);
+        var labels = new int[cells.Length];
+        Matches.ForEach(vertices.Count, cells.Length + file[shape].Count, CornersOf, Visit);
+        for (int element = 0; element < file[shape].Count; element++)
+        {
+            if (listed[element * dimension] == Vertices.Unused)
+                strays.Label([element]);
+        }
+        return labels;
+
+        void CornersOf(int item, Span<int> into)
+        {
+            if (item >= cells.Length)
+            {
+                listed.AsSpan((item - cells.Length) * dimension, dimension).CopyTo(into);
+                return;
+            }
+            int first = item - item % corners;
+            for (int i = 0; i < dimension; i++)
+                into[i] = cells[first + i < item ? first + i : first + i + 1];
+        }
+
+        void Visit(ReadOnlySpan<int> same)
+        {
+            int sides = 0;
+            while (sides < same.Length && same[sides] < cells.Length)
+                sides++;
+            switch (sides)
+            {
+                case 0:
+                    strays.Label(same, cells.Length);
+                    break;
+                case 1:
+                    labels[same[0]] = boundaries.Label(same[1..], cells.Length);
+                    break;
+                case 2 when Side(same[0]) != Side(same[1]):
+                    labels[same[0]] = labels[same[1]] = MeshGroups.Interior;
+                    if (same.Length > 2)
+                        interfaces.Label(same[2..], cells.Length);
+                    break;
+                default:
+                    throw Overlap(same[..sides]);
+            }
+        }
+
+        // On which side of the facet its cell lies: each step of the opposite corner along the cell's list is one swap.
+        bool Side(int facet) => positive[facet / corners] ^ (facet % corners % 2 == 1);
+
+        InputException Overlap(ReadOnlySpan<int> facets)
+        {
+            var shared = new int[dimension];
+            CornersOf(facets[0], shared);
+            string elements = string.Join(", ", facets.ToArray().Take(3).Select(facet => tags[facet / corners]));
+            return file.Error(
+                (facets.Length == 2
+                    ? $"the mesh is folded: elements {elements} lie on the same side of their common facet"
+                    : $"a facet has three cells or more, where at most two can meet: elements {elements} share it") +
+                $" ({vertices.Describe(shared)}). Make sure that the geometry's parts do not overlap (BooleanFragments, " +
+                "Coherence) and that holes are cut out, and mesh it again.");
+        }
+    }
+}
