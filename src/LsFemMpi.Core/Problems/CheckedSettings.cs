@@ -1,0 +1,85 @@
+using LsFemMpi.Formulas;
+
+namespace LsFemMpi.Problems;
+
+/// <summary>Settings that each fit their key. It notes the defaults that are used, and so holds the resolved problem.</summary>
+internal sealed class CheckedSettings
+{
+    private readonly string _label;
+    private readonly List<Setting> _settings;
+
+    /// <param name="label">The problem file's name in messages.</param>
+    /// <param name="settings">What the user gave.</param>
+    public CheckedSettings(string label, IReadOnlyList<Setting> settings)
+    {
+        _label = label;
+        // A newer format may have other keys, and complaints about those would mislead.
+        Setting? format = settings.FirstOrDefault(setting => setting.Path is ["format"]);
+        if (format?.Value.Content is > (double)Keys.CurrentFormat)
+            throw format.Place.Error($"{format.Value} is newer than this version reads. Use a newer LsFemMpi.");
+        _settings = [.. settings.Select(Check)];
+    }
+
+    public IReadOnlyList<Setting> All => _settings;
+
+    /// <summary>The setting of a key without placeholders, if there is one.</summary>
+    public Setting? Find(string key)
+    {
+        string[] path = key.Split('.');
+        return _settings.Find(setting => setting.Path.AsSpan().SequenceEqual(path));
+    }
+
+    /// <summary>The setting of a key, or its default.</summary>
+    public Setting Get(string key) => Find(key) ?? Assume(key, Keys.Named(key).Default!);
+
+    public Setting Assume(string key, object content)
+    {
+        _settings.Add(new(key.Split('.'), new(_label, content)));
+        return _settings[^1];
+    }
+
+    public Setting Require(string key, string remedy) =>
+        Find(key) ?? throw new Place(_label, key).Error($"this is missing. {remedy}");
+
+    /// <summary>The settings below <paramref name="table"/>, by the user's names for its entries, in the file's order.</summary>
+    public IEnumerable<IGrouping<string, Setting>> Entries(string table) =>
+        _settings.Where(setting => setting.Path.Length > 1 && setting.Path[0] == table).GroupBy(setting => setting.Path[1]);
+
+    private static Setting Check(Setting setting)
+    {
+        string[] path = setting.Path;
+        Key nearest = Keys.All[0];
+        foreach (Key key in Keys.All)
+            nearest = key.Agreement(path) > nearest.Agreement(path) ? key : nearest;
+        int known = nearest.Agreement(path);
+        if (Array.Exists(path, string.IsNullOrWhiteSpace))
+            throw setting.Place.Error("a name in this key is empty. Write one between the dots or quotes.");
+        if (known == nearest.Path.Length && known == path.Length)
+            return setting with { Value = nearest.Kind.Check(setting.Value, setting.Place.Key) };
+        if (known == nearest.Path.Length)
+            throw PlaceOf(setting, known).Error($"this must be {nearest.Kind.Description}, not a table.");
+
+        string[] siblings = [.. Keys.All.Where(key => key.Agreement(path) == known).Select(key => key.Path[known]).Distinct()];
+        if (known < path.Length)
+            throw UnknownKey(setting, known, siblings);
+        string example = $"{setting.Place.Key}.{string.Join('.', nearest.Path[known..])}";
+        return setting.IsTable ? setting : throw setting.Place.Error($"this is a table. Give its keys, as in {example}.");
+    }
+
+    private static InputException UnknownKey(Setting setting, int known, string[] siblings)
+    {
+        string name = setting.Path[known];
+        string[] elsewhere = [.. Keys.All.Where(key => key.Path[^1] == name).Select(key => key.Name)];
+        string remedy = elsewhere switch
+        {
+            [var top] when top == name && !setting.IsOverride => "It belongs at the top of the file, above the first [table].",
+            [_, ..] => $"Did you mean '{string.Join("' or '", elsewhere)}'?",
+            _ => Spelling.Suggest(name, siblings),
+        };
+        if (setting.Path is ["boundaries" or "regions", _, _, ..] && (setting.IsTable || setting.Path.Length > 3))
+            remedy += " Put a name with a dot in double quotes.";
+        return PlaceOf(setting, known + 1).Error($"unknown key. {remedy}");
+    }
+
+    private static Place PlaceOf(Setting setting, int parts) => (setting with { Path = setting.Path[..parts] }).Place;
+}

@@ -1,0 +1,124 @@
+namespace LsFemMpi.Problems;
+
+/// <summary>A key of the problem file.</summary>
+/// <param name="Name">Its dotted name. A part in capitals stands for any name that the user gives.</param>
+/// <param name="Kind">The values that it takes.</param>
+/// <param name="Default">Its value when it is not given, if it has one.</param>
+/// <param name="Description">Its meaning, in Markdown.</param>
+internal sealed record Key(string Name, ValueKind Kind, object? Default, string Description)
+{
+    public string[] Path { get; } = Name.Split('.');
+
+    public static bool IsPlaceholder(string part) => char.IsAsciiLetterUpper(part[0]);
+
+    /// <summary>How many leading parts of <paramref name="path"/> fit this key.</summary>
+    public int Agreement(string[] path)
+    {
+        int count = 0;
+        while (count < Math.Min(path.Length, Path.Length) && (IsPlaceholder(Path[count]) || Path[count] == path[count]))
+            count++;
+        return count;
+    }
+}
+
+/// <summary>Every key of the problem file. The parser, the JSON Schema and the manual's table all come from here.</summary>
+internal static class Keys
+{
+    public const int CurrentFormat = 1;
+    public const double DefaultMaxDofs = 1e6;
+
+    private const int MostEquations = 64;
+
+    private static readonly RealKind Positive = new(above: 0);
+    private static readonly RealKind Fraction = new(above: 0, upper: 1, includesUpper: true);
+    private static readonly FormulaKind Scalar = new(tensorRank: 0);
+    private static readonly FormulaKind Vector = new(tensorRank: 1);
+    private static readonly FormulaKind Tensor = new(tensorRank: 2);
+
+    public static IReadOnlyList<Key> All { get; } =
+    [
+        new("format", new WholeKind(1, CurrentFormat), (double)CurrentFormat,
+            "The version of this file format."),
+        new("system", new ChoiceKind("heat", "relu", "elasticity", "sea-ice", "custom"), null,
+            "The equations to solve. Required."),
+        new("order", new WholeKind(1, 3), 2.0,
+            "The order k: u is in P_k, and each row of sigma in RT_(k-1)."),
+        new("unknown", new ChoiceKind("scalar", "vector"), "scalar",
+            "For `custom`: the shape of u."),
+        new("equations",
+            new ListKind(new StatementKind("an equation in quotes"), 1, MostEquations, $"a list of up to {MostEquations} texts"),
+            null,
+            "For `custom`: first-order equations in u and sigma, each written `\"left = right\"`."),
+        new("weights", new ListKind(Scalar, 1, MostEquations, "a list of numbers or formulas"), null,
+            "For `custom`: the weight of each equation's squared residual. Without this key each is 1."),
+
+        new("mesh.file", new PathKind(), null,
+            "A Gmsh file of triangles or tetrahedra, relative to the problem file."),
+        new("mesh.shape", new ChoiceKind("square", "cube"), null,
+            "In place of a file: a shape of side 1, with sides `left`, `right` (x), `bottom`, `top` (y), `back`, `front` (z)."),
+        new("mesh.divisions", new WholeKind(1, 1_000_000), 8.0,
+            "Cells along each edge of `mesh.shape`."),
+        new("mesh.refine", new WholeKind(0, 30), 0.0,
+            "Uniform refinements before the first level, each halving every edge."),
+
+        new("parameters.NAME", Tensor, null,
+            "A parameter of the system, or a name for part of a formula. It may use `u` and other parameters."),
+        new("regions.REGION.NAME", Tensor, null,
+            "That parameter's value in a physical group, given by name or number."),
+
+        new("boundaries.B.u", new FormulaKind(tensorRank: 1, "exact", "free"), null,
+            "The value of u. `\"exact\"` takes it from `exact.u`. A component may be `\"free\"`."),
+        new("boundaries.B.flux", Vector, null,
+            "sigma·n with n outward (heat leaving; traction), for the components that `u` leaves free. "
+            + "If it uses `u`, it is a Robin condition."),
+        new("boundaries.B.pressure", Scalar, null,
+            "In place of `flux`: the traction is -pressure n."),
+        new("boundaries.B.where", new StatementKind("a condition in quotes"), null,
+            "Makes B a name of your own, for the boundary facets at all of whose vertices this holds, as in `\"x > 0.999\"`."),
+
+        new("exact.u", Vector, null,
+            "A known solution. Errors against it are reported."),
+        new("exact.sigma", Tensor, null,
+            "Its flux. Without this key it comes from the equation `sigma = ...`."),
+        new("exact.manufactured", new FlagKind(), false,
+            "Adds to each equation the source that makes `exact.u` solve it."),
+        new("exact.overkill", new FlagKind(), false,
+            "In place of `exact.u`: measures errors against a much finer solution."),
+
+        new("initial.u", Vector, null,
+            "The first guess, and the state at t = 0."),
+        new("time.end", Positive, null,
+            "The end of implicit time steps from t = 0. Formulas then have `t`, `dt`, and `u_old` from the step before."),
+        new("time.step", Positive, null,
+            "The length of a time step."),
+
+        new("refinement.mode", new ChoiceKind("none", "uniform", "adaptive", "inexact-newton"), "none",
+            "How one level follows another. `inexact-newton` refines within each Newton step."),
+        new("refinement.theta", Fraction, 0.5,
+            "The share of the squared estimator that the marked cells hold (Dörfler's bulk parameter)."),
+        new("refinement.tau", new RealKind(above: 0, upper: 1), 0.5,
+            "For `inexact-newton`: the first forcing term, and the factor by which it falls at least."),
+        new("refinement.tolerance", Positive, null,
+            "Stop when the estimator is at most this."),
+        new("refinement.relative_tolerance", Fraction, null,
+            "Stop when the estimator is at most this fraction of the solution's size."),
+        new("refinement.levels", new WholeKind(1, 1_000_000), null,
+            "At most this many levels."),
+        new("refinement.max_dofs", new WholeKind(1, 1_000_000_000_000_000), null,
+            "No refined level has more unknowns. It is 1e6 if neither a limit nor a tolerance is given."),
+
+        new("solver.tolerance", Fraction, 0.1,
+            "Linearisation and algebraic error left on a level, as a fraction of the estimator."),
+        new("solver.linear", new ChoiceKind("auto", "amg", "direct"), "auto",
+            "`amg` is CG with algebraic multigrid, and `direct` is MUMPS."),
+        new("solver.max_newton_steps", new WholeKind(1, 1_000_000), 200.0,
+            "Gauss-Newton steps after which one solve counts as failed."),
+
+        new("probes.NAME", new ListKind(new RealKind(double.NegativeInfinity), 2, 3, "a list of 2 or 3 coordinates"), null,
+            "A point at which to report u."),
+        new("output.fields", new ChoiceKind("last", "all", "none"), "last",
+            "The levels whose fields are written. With time steps, `last` is the last level of each step."),
+    ];
+
+    public static Key Named(string name) => All.First(key => key.Name == name);
+}

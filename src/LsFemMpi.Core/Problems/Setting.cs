@@ -1,0 +1,55 @@
+using System.Globalization;
+using LsFemMpi.Formulas;
+
+namespace LsFemMpi.Problems;
+
+/// <summary>A value as the user wrote it.</summary>
+/// <param name="Source">The file and line, or whatever else gave it.</param>
+/// <param name="Content">A double, a string, a bool or an array of values; null for a table, whose keys are settings too.</param>
+internal sealed record Value(string Source, object? Content)
+{
+    /// <summary>The value in a few words, for messages.</summary>
+    public override string ToString() => Content switch
+    {
+        double number => number.ToString(CultureInfo.InvariantCulture),
+        string text => $"\"{Excerpt.Of(text)}\"",
+        bool flag => flag ? "true" : "false",
+        Value[] items => $"a list of {items.Length}",
+        _ => "a table",
+    };
+}
+
+/// <summary>One key of a problem and its value.</summary>
+/// <param name="Path">The names of the tables that hold the key, and then its own.</param>
+/// <param name="Value">Its value.</param>
+/// <param name="IsOverride">Whether it was set after the file was read.</param>
+internal sealed record Setting(string[] Path, Value Value, bool IsOverride = false)
+{
+    public Place Place => new(Value.Source, DottedKey.Join(Path));
+
+    public bool IsTable => Value.Content is null;
+
+    public double Number => (double)Value.Content!;
+
+    public string Text => (string)Value.Content!;
+
+    public bool Flag => (bool)Value.Content!;
+
+    public Value[] Items => (Value[])Value.Content!;
+
+    public bool IsWithin(ReadOnlySpan<string> table) => Path.AsSpan().StartsWith(table);
+}
+
+/// <summary>Shortens what the user wrote to fit in a one-line message.</summary>
+internal static class Excerpt
+{
+    private const int Longest = 80;
+
+    public static string Of(string text)
+    {
+        char[] shown = text.ToCharArray(0, Math.Min(text.Length, Longest));
+        for (int i = 0; i < shown.Length; i++)
+            shown[i] = char.IsControl(shown[i]) ? ' ' : shown[i];
+        return new string(shown) + (text.Length > Longest ? "..." : "");
+    }
+}
