@@ -8,8 +8,7 @@ internal static class Contents
     {
         RequireSimplices(file);
         int dimension = file[Shape.Tetrahedron].Count > 0 ? 3 : file[Shape.Triangle].Count > 0 ? 2 : throw NoCells(file);
-        if (file.Partitions > 1)
-            RequireAllPartitions(file, dimension);
+        CheckPartitions(file, file[(Shape)dimension].Partitions);
         return dimension;
     }
 
@@ -26,9 +25,12 @@ internal static class Contents
                 $"higher-order cells ({cells.MostNodes} nodes) are read by their corners, so curved sides become straight. " +
                 "To follow a curve more closely, use smaller cells there, with Mesh.ElementOrder = 1.");
         }
+        bool grouped = HasGroups(file);
         if (dimension == 2 && HasSolid(file))
             file.Warn($"the model has a volume but no tetrahedra, so it is read as 2D. For 3D, {MeshBuilder.SolidRemedy}");
-        if (file.Names.Count > 0 && !HasGroups(file))
+        else if (grouped)
+            WarnOfUnsavedParts(file, dimension);
+        if (!grouped && file.Names.Count > 0)
         {
             file.Warn(
                 "the file names physical groups, but no element is in one. Mesh.SaveAll (-save_all) loses them in format 2.2: " +
@@ -37,14 +39,34 @@ internal static class Contents
         if (strays.Count > 0)
         {
             int tag = strays.Keys.Min();
-            string group = file.NameOf(dimension - 1, tag) is { } name ? $"\"{name}\"" : $"{tag}";
+            string group = file.NameOf(dimension - 1, tag) is { } name ? $"\"{Scanner.Shorten(name)}\"" : $"{tag}";
             file.Warn(
                 $"group {group} has elements that are no facet of any cell, and are ignored ({strays[tag]} in all" +
                 (strays.Count > 1 ? $"; {strays.Count} groups have such elements). " : "). ") +
-                $"If a part is missing, add it to a Physical {(dimension == 2 ? "Surface" : "Volume")}; " +
+                $"If a part is missing, add it to a Physical {RegionKeyword(dimension)}; " +
                 $"if they lie inside one, embed them with {(dimension == 2 ? "Curve In Surface" : "Surface In Volume")}.");
         }
     }
+
+    private static void WarnOfUnsavedParts(MeshFile file, int dimension)
+    {
+        // In a partitioned file, no entity of the model has elements of its own.
+        if (file[(Shape)dimension].Partitions.Count > 0)
+            return;
+        var saved = new HashSet<int>(file[(Shape)dimension].Owners.Distinct());
+        foreach (var ((own, tag), entity) in file.Entities)
+        {
+            if (own != dimension || entity.Groups.Length > 0 || saved.Contains(tag))
+                continue;
+            string kind = RegionKeyword(dimension);
+            file.Warn(
+                $"{kind} {tag} is in no physical group, so Gmsh saved none of its cells. " +
+                $"Unless it is a hole, add it to a Physical {kind}.");
+            return;
+        }
+    }
+
+    private static string RegionKeyword(int dimension) => dimension == 2 ? "Surface" : "Volume";
 
     private static void RequireSimplices(MeshFile file)
     {
@@ -82,36 +104,22 @@ internal static class Contents
             "Mesh with gmsh -2 or gmsh -3.");
     }
 
-    private static void RequireAllPartitions(MeshFile file, int dimension)
+    private static void CheckPartitions(MeshFile file, HashSet<int> present)
     {
-        int[] present =
-        [
-            .. file[(Shape)dimension].Owners
-                .Select(owner => file.Entities.GetValueOrDefault((dimension, owner)).Partition)
-                .Where(partition => partition != 0)
-                .Distinct(),
-        ];
-        if (present is [int only])
-        {
-            throw file.Error(
-                $"the file holds only partition {only} of {file.Partitions}. Save the whole mesh in one file, with " +
-                "Mesh.PartitionSplitMeshFiles = 0 or without -part: it is partitioned when it is read.");
-        }
+        const string Remedy = "the whole mesh in one file, with Mesh.PartitionSplitMeshFiles = 0 or without -part: " +
+            "it is partitioned when it is read.";
+        if (present.Count != 1)
+            return;
+        if (file.Partitioned)
+            throw file.Error($"the file holds only partition {present.First()} of several. Save {Remedy}");
+        // Without ghost cells, format 2.2 does not tell whether there are others.
+        if (file.Version < 4)
+            file.Warn($"all cells are in partition {present.First()}. If there are others, save {Remedy}");
     }
 
     private static bool HasSolid(MeshFile file) =>
         file.Entities.Keys.Any(entity => entity.Dimension == 3) || file.Names.Keys.Any(group => group.Dimension == 3);
 
-    private static bool HasGroups(MeshFile file)
-    {
-        for (int dimension = 3; dimension >= 0; dimension--)
-        {
-            foreach (int owner in file[(Shape)dimension].Owners)
-            {
-                if (file.GroupsOf(dimension, owner).Length > 0)
-                    return true;
-            }
-        }
-        return false;
-    }
+    private static bool HasGroups(MeshFile file) => Enumerable.Range(0, 4).Any(
+        dimension => file[(Shape)dimension].Owners.Distinct().Any(owner => file.GroupsOf(dimension, owner).Length > 0));
 }

@@ -37,7 +37,7 @@ internal static class Format2
         long tag = scanner.Tag(wide: false);
         int start = scanner.Mark;
         var type = ElementType.Read(scanner);
-        file.ReadElement(scanner, type, tag, ReadGroup(scanner, scanner.Count("tags")));
+        file.ReadElement(scanner, type, tag, ReadTags(scanner, file, type, scanner.Count("tags")));
         scanner.EndRecord(start, "element");
         return 1;
     }
@@ -50,16 +50,21 @@ internal static class Format2
             throw scanner.Unexpected($"a block of at most {most} elements");
         int tags = scanner.Count("tags", wide: false);
         for (int element = 0; element < count; element++)
-            file.ReadElement(scanner, type, scanner.Tag(wide: false), ReadGroup(scanner, tags));
+            file.ReadElement(scanner, type, scanner.Tag(wide: false), ReadTags(scanner, file, type, tags));
         return count;
     }
 
-    // The physical tag comes first. The entity and the partitions that follow are of no use here.
-    private static int ReadGroup(Scanner scanner, int tags)
+    // Gives the physical tag. After it come the entity, a count of partitions, the element's own, and those where it is a ghost.
+    private static int ReadTags(Scanner scanner, MeshFile file, ElementType type, int tags)
     {
         int group = tags > 0 ? MeshFile.ReadGroupTag(scanner) : 0;
         for (int i = 1; i < tags; i++)
-            scanner.Int();
+        {
+            int value = scanner.Int();
+            if (i == 3 && value > 0)
+                file[type.Shape].Partitions.Add(value);
+            file.Partitioned |= i > 3 && value < 0;
+        }
         return group;
     }
 }

@@ -12,7 +12,7 @@ internal static class Format4
         scanner.BeginData();
         if (partitioned)
         {
-            file.Partitions = scanner.Count("partitions", 0, wide: file.Version > 4);
+            file.Partitioned = scanner.Count("partitions", 0, wide: file.Version > 4) > 1;
             SkipInts(scanner, 2 * scanner.Count("ghost entities", 2, wide: file.Version > 4));
         }
         int[] counts = [scanner.Count("points"), scanner.Count("curves"), scanner.Count("surfaces"), scanner.Count("volumes")];
@@ -55,13 +55,16 @@ internal static class Format4
     {
         for (int blocks = ReadHeader(scanner, file, "elements"); blocks > 0; blocks--)
         {
-            int entity = ReadBlockEntity(scanner, file).Tag;
+            var entity = ReadBlockEntity(scanner, file);
             var type = ElementType.Read(scanner);
-            for (int left = scanner.Count("elements", 1 + type.Nodes); left > 0; left--)
+            int count = scanner.Count("elements", 1 + type.Nodes);
+            if (count > 0 && file.Entities.GetValueOrDefault(entity).Partition is > 0 and int partition)
+                file[type.Shape].Partitions.Add(partition);
+            for (int element = 0; element < count; element++)
             {
                 long tag = scanner.Tag(wide: file.Version > 4);
                 int start = scanner.Mark;
-                file.ReadElement(scanner, type, tag, entity);
+                file.ReadElement(scanner, type, tag, entity.Tag);
                 scanner.EndRecord(start, "element");
             }
         }
@@ -90,8 +93,7 @@ internal static class Format4
             SkipInts(scanner, scanner.Count("bounding entities"));
 
         // A cut between partitions inherits the tags of the region that it cuts, which mean nothing in its own dimension.
-        groups = parentDimension > dimension ? [] : Array.FindAll(groups, group => group != 0);
-        file.Entities[(dimension, tag)] = new(groups, partition);
+        file.Entities[(dimension, tag)] = new(parentDimension > dimension ? [] : groups, partition);
     }
 
     // Only the number of blocks is used: writers disagree on the total and on the range of tags.

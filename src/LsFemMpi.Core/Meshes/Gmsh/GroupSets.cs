@@ -47,7 +47,7 @@ internal sealed class GroupSets(MeshFile file, int dimension)
     public (PhysicalGroup[] Groups, int[][] Labels) Finish(Dictionary<int, int> interiorFacets)
     {
         var all = new HashSet<int>();
-        foreach (int owner in new HashSet<int>(owners))
+        foreach (int owner in owners.Distinct())
             all.UnionWith(file.GroupsOf(dimension, owner));
         foreach (var named in file.Names.Keys)
         {

@@ -12,6 +12,9 @@ internal sealed class ElementList
     /// <summary>The node tags of each element's corners, for simplices only.</summary>
     public List<long> Corners { get; } = [];
 
+    /// <summary>The partitions that the elements are in.</summary>
+    public HashSet<int> Partitions { get; } = [];
+
     /// <summary>The most nodes that an element has.</summary>
     public int MostNodes { get; set; }
 
@@ -47,8 +50,11 @@ internal sealed class MeshFile(string name)
     /// <summary>The entities, which only format 4 lists.</summary>
     public Dictionary<(int Dimension, int Tag), Entity> Entities { get; } = [];
 
-    /// <summary>Into how many parts format 4 says that the mesh is cut.</summary>
-    public int Partitions { get; set; }
+    /// <summary>Whether the file shows that the mesh has more than one partition.</summary>
+    public bool Partitioned { get; set; }
+
+    /// <summary>For each group that Gmsh made for a partition, the user's group that it is a piece of, or 0.</summary>
+    public Dictionary<(int Dimension, int Tag), int> Pieces { get; } = [];
 
     /// <summary>Whether the file has a section of elements.</summary>
     public bool HasElements { get; set; }
@@ -66,9 +72,8 @@ internal sealed class MeshFile(string name)
     /// <summary>The physical tags of the elements with this owner.</summary>
     public int[] GroupsOf(int dimension, int owner)
     {
-        if (Version < 4)
-            return owner == 0 ? [] : [owner];
-        return Entities.TryGetValue((dimension, owner), out var entity) ? entity.Groups : [];
+        int[] tags = Version < 4 ? [owner] : Entities.TryGetValue((dimension, owner), out var entity) ? entity.Groups : [];
+        return [.. tags.Select(tag => Pieces.GetValueOrDefault((dimension, tag), tag)).Where(tag => tag != 0)];
     }
 
     /// <summary>The name of a physical group, if it has one.</summary>

@@ -14,8 +14,10 @@ internal sealed class Scanner(byte[] content, string name)
     private int position;
     private int tokenStart;
     private string section = "";
-    private bool binaryFile;
     private bool bigEndian;
+
+    /// <summary>Whether the header says that the file is binary.</summary>
+    public bool BinaryFile { get; private set; }
 
     /// <summary>Whether numbers are binary here. Even a binary file has text at the start of some sections.</summary>
     public bool Binary { get; private set; }
@@ -41,7 +43,11 @@ internal sealed class Scanner(byte[] content, string name)
             if (Rest.IsEmpty)
                 return null;
             if (Rest[0] == '$' && !Rest.StartsWith("$End"u8))
-                return section = Encoding.Latin1.GetString(Token()[1..]);
+            {
+                // The length is bounded so that the search for the section's end stays linear.
+                var token = Token();
+                return section = Encoding.Latin1.GetString(token[1..Math.Min(token.Length, 100)]);
+            }
             RestOfLine();
         }
     }
@@ -68,7 +74,7 @@ internal sealed class Scanner(byte[] content, string name)
     /// <summary>Reads the integer 1 with which a binary file shows its byte order.</summary>
     public void ReadByteOrder()
     {
-        binaryFile = true;
+        BinaryFile = true;
         bigEndian = false;
         BeginData();
         int one = Int();
@@ -80,7 +86,7 @@ internal sealed class Scanner(byte[] content, string name)
     /// <summary>In a binary file, passes the end of the line, after which numbers are binary.</summary>
     public void BeginData()
     {
-        if (!binaryFile)
+        if (!BinaryFile)
             return;
         int offset = Rest.IndexOf((byte)'\n');
         if (offset < 0)
@@ -192,7 +198,8 @@ internal sealed class Scanner(byte[] content, string name)
         return Error($"expected {expected}, but found \"{found}\". {remedy}");
     }
 
-    private static string Shorten(string text) =>
+    /// <summary>Text from the file, short and printable enough for a message.</summary>
+    public static string Shorten(string text) =>
         string.Concat(text.Take(40).Select(letter => char.IsControl(letter) ? '?' : letter)) + (text.Length > 40 ? "..." : "");
 
     private InputException CutOff() => At(
@@ -201,7 +208,7 @@ internal sealed class Scanner(byte[] content, string name)
 
     private InputException At(int offset, string message)
     {
-        if (binaryFile)
+        if (BinaryFile)
         {
             if (content.AsSpan().StartsWith("$MeshFormat\r\n"u8))
                 message += " This binary file has CRLF line ends: copying it as text, as Git and FTP may, has damaged it.";

@@ -1,4 +1,5 @@
 using System.Buffers.Text;
+using System.Globalization;
 using System.Text;
 using System.Text.Unicode;
 
@@ -18,15 +19,17 @@ internal static class Sections
         {
             return Read(scanner, file);
         }
-        catch (InputException error) when (file.Version == 4)
+        catch (InputException error) when (file.Version == 4 && scanner.BinaryFile)
         {
             // Binary 4.0 stores counts as C's unsigned long, and does not say that this has 4 bytes on Windows.
+            var narrow = new Scanner(content, name) { SizeWidth = 4 };
             try
             {
-                return Read(new Scanner(content, name) { SizeWidth = 4 }, new MeshFile(name));
+                return Read(narrow, new MeshFile(name));
             }
-            catch (InputException)
+            catch (InputException) when (narrow.Mark <= scanner.Mark)
             {
+                // The width that got further is the likelier one.
                 throw error;
             }
         }
@@ -126,17 +129,27 @@ internal static class Sections
 
             if (text is [(byte)'"', .. var quoted, (byte)'"'])
                 text = quoted;
-            if (text.IsEmpty)
-                continue;
-            file.Names[key] = Utf8.IsValid(text)
+            string name = Utf8.IsValid(text)
                 ? Encoding.UTF8.GetString(text)
                 : guessed = CodePagesEncodingProvider.Instance.GetEncoding(1252)!.GetString(text);
+            if (WholeGroup(name) is int whole)
+                file.Pieces[key] = whole;
+            else if (name.Length > 0)
+                file.Names[key] = name;
         }
         if (guessed is not null)
         {
             file.Warn(
-                $"group names that are not UTF-8 are read as Windows-1252, such as \"{guessed}\". " +
+                $"group names that are not UTF-8 are read as Windows-1252, such as \"{Scanner.Shorten(guessed)}\". " +
                 "If that is wrong, save the file as UTF-8, or refer to the groups by number.");
         }
     }
+
+    // With Mesh.PartitionOldStyleMsh2 = 0, Gmsh moves the elements of group 7 to groups such as _part{2}_physical{7}_dim{1}.
+    // One in several partitions is the cut between them, and belongs to no group of the user's.
+    private static int? WholeGroup(string name) =>
+        name.Split(['{', '}'], 8) is ["_part", var partitions, "_physical", var group, "_dim", _, ""] &&
+        int.TryParse(group.TrimStart('-'), NumberStyles.None, CultureInfo.InvariantCulture, out int tag)
+            ? partitions.Contains(',') ? 0 : tag
+            : null;
 }
