@@ -5,28 +5,28 @@ namespace LsFemMpi.Problems;
 /// <summary>Settings that each fit their key. It notes the defaults that are used, and so holds the resolved problem.</summary>
 internal sealed class CheckedSettings
 {
-    private readonly string _label;
-    private readonly List<Setting> _settings;
+    private readonly string label;
+    private readonly List<Setting> settings;
 
     /// <param name="label">The problem file's name in messages.</param>
-    /// <param name="settings">What the user gave.</param>
-    public CheckedSettings(string label, IReadOnlyList<Setting> settings)
+    /// <param name="given">What the user gave.</param>
+    public CheckedSettings(string label, IReadOnlyList<Setting> given)
     {
-        _label = label;
+        this.label = label;
         // A newer format may have other keys, and complaints about those would mislead.
-        Setting? format = settings.FirstOrDefault(setting => setting.Path is ["format"]);
+        Setting? format = given.FirstOrDefault(setting => setting.Path is ["format"]);
         if (format?.Value.Content is > (double)Keys.CurrentFormat)
             throw format.Place.Error($"{format.Value} is newer than this version reads. Use a newer LsFemMpi.");
-        _settings = [.. settings.Select(Check)];
+        settings = [.. given.Select(Check)];
     }
 
-    public IReadOnlyList<Setting> All => _settings;
+    public IReadOnlyList<Setting> All => settings;
 
     /// <summary>The setting of a key without placeholders, if there is one.</summary>
     public Setting? Find(string key)
     {
         string[] path = key.Split('.');
-        return _settings.Find(setting => setting.Path.AsSpan().SequenceEqual(path));
+        return settings.Find(setting => setting.Path.AsSpan().SequenceEqual(path));
     }
 
     /// <summary>The setting of a key, or its default.</summary>
@@ -34,16 +34,16 @@ internal sealed class CheckedSettings
 
     public Setting Assume(string key, object content)
     {
-        _settings.Add(new(key.Split('.'), new(_label, content)));
-        return _settings[^1];
+        settings.Add(new(key.Split('.'), new(label, content)));
+        return settings[^1];
     }
 
     public Setting Require(string key, string remedy) =>
-        Find(key) ?? throw new Place(_label, key).Error($"this is missing. {remedy}");
+        Find(key) ?? throw new Place(label, key).Error($"this is missing. {remedy}");
 
     /// <summary>The settings below <paramref name="table"/>, by the user's names for its entries, in the file's order.</summary>
     public IEnumerable<IGrouping<string, Setting>> Entries(string table) =>
-        _settings.Where(setting => setting.Path.Length > 1 && setting.Path[0] == table).GroupBy(setting => setting.Path[1]);
+        settings.Where(setting => setting.Path.Length > 1 && setting.Path[0] == table).GroupBy(setting => setting.Path[1]);
 
     private static Setting Check(Setting setting)
     {

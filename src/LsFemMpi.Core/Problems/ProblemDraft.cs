@@ -5,7 +5,7 @@ internal sealed class ProblemDraft(ProblemSource source)
 {
     private const string CommandLine = "--set";
 
-    private readonly List<Setting> _settings = TomlReader.Read(source);
+    private readonly List<Setting> settings = TomlReader.Read(source);
 
     public ProblemSource Source => source;
 
@@ -23,13 +23,13 @@ internal sealed class ProblemDraft(ProblemSource source)
     public void Set(string[] path, Value value)
     {
         // A mesh of one kind takes the place of one of the other.
-        _settings.RemoveAll(old =>
+        settings.RemoveAll(old =>
             (path, old.Path) is (["mesh", "file"], ["mesh", "shape" or "divisions"]) or (["mesh", "shape"], ["mesh", "file"]));
-        int position = _settings.FindIndex(old => old.IsWithin(path));
-        _settings.RemoveAll(old => old.IsWithin(path));
-        _settings.Insert(position < 0 ? _settings.Count : position, new(path, value, IsOverride: true));
+        int position = settings.FindIndex(old => old.IsWithin(path));
+        settings.RemoveAll(old => old.IsWithin(path));
+        settings.Insert(position < 0 ? settings.Count : position, new(path, value, IsOverride: true));
     }
 
     /// <summary>Checks all that needs neither the mesh nor a formula's meaning.</summary>
-    public ResolvedProblem Resolve() => new ProblemResolver(source, new CheckedSettings(source.Label, _settings)).Resolve();
+    public ResolvedProblem Resolve() => new ProblemResolver(source, new CheckedSettings(source.Label, settings)).Resolve();
 }

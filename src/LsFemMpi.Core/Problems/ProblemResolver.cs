@@ -9,7 +9,7 @@ internal sealed class ProblemResolver(ProblemSource source, CheckedSettings sett
 {
     private const int MostTimeSteps = 10_000_000;
 
-    private readonly List<string> _warnings = [];
+    private readonly List<string> warnings = [];
 
     public ResolvedProblem Resolve()
     {
@@ -26,7 +26,7 @@ internal sealed class ProblemResolver(ProblemSource source, CheckedSettings sett
             Time(),
             [.. settings.Entries("probes").Select(entry => ProbeOf(entry.First()))],
             settings.Get("exact.overkill").Flag);
-        return new(source, study, Choice<FieldOutput>(settings.Get("output.fields")), settings.All, _warnings);
+        return new(source, study, Choice<FieldOutput>(settings.Get("output.fields")), settings.All, warnings);
     }
 
     private MeshSource Mesh()
@@ -55,7 +55,7 @@ internal sealed class ProblemResolver(ProblemSource source, CheckedSettings sett
         {
             Setting? setting = settings.Find(key);
             if (setting is not null && !applies && (setting.IsOverride || !mode.IsOverride))
-                _warnings.Add($"{setting.Place}: this has no effect while refinement.mode is \"{mode.Text}\".");
+                warnings.Add($"{setting.Place}: this has no effect while refinement.mode is \"{mode.Text}\".");
             return setting?.Number;
         }
 

@@ -10,10 +10,10 @@ internal sealed partial class TomlReader
 {
     private const int MostNamesInKey = 16;
 
-    private readonly Func<int, string> _sourceOfLine;
-    private readonly List<Setting> _settings = [];
+    private readonly Func<int, string> sourceOfLine;
+    private readonly List<Setting> settings = [];
 
-    private TomlReader(Func<int, string> sourceOfLine) => _sourceOfLine = sourceOfLine;
+    private TomlReader(Func<int, string> sourceOfLine) => this.sourceOfLine = sourceOfLine;
 
     public static List<Setting> Read(ProblemSource source) => source.Text.Length <= ProblemSource.MostBytes
         ? new TomlReader(line => $"{source.Label}:{line + 1}").ReadDocument(source.Text)
@@ -39,7 +39,7 @@ internal sealed partial class TomlReader
 
     private List<Setting> ReadDocument(string text)
     {
-        text = TomlTidier.Tidy(text, _sourceOfLine);
+        text = TomlTidier.Tidy(text, sourceOfLine);
         DocumentSyntax document = SyntaxParser.Parse(text, sourceName: null, validate: false);
         if (document.HasErrors)
             throw SyntaxError(document.Diagnostics[0], text);
@@ -49,12 +49,12 @@ internal sealed partial class TomlReader
             var header = new Setting(Names(table.Name!), new(SourceOf(table.Name!), null));
             if (table is TableArraySyntax)
                 throw header.Place.Error("tables take single brackets, and each entry its own name, as in [boundaries.left].");
-            _settings.Add(header);
+            settings.Add(header);
             AddAll(header.Path, table.Items);
         }
 
         RefuseRepeats();
-        return _settings;
+        return settings;
     }
 
     private void AddAll(string[] table, SyntaxList<KeyValueSyntax> pairs)
@@ -68,11 +68,11 @@ internal sealed partial class TomlReader
         string[] path = [.. table, .. Names(pair.Key!)];
         if (pair.Value is not InlineTableSyntax inline)
         {
-            _settings.Add(new(path, ValueOf(pair.Value!, path)));
+            settings.Add(new(path, ValueOf(pair.Value!, path)));
             return;
         }
 
-        _settings.Add(new(path, new(SourceOf(pair.Key!), null)));
+        settings.Add(new(path, new(SourceOf(pair.Key!), null)));
         foreach (InlineTableItemSyntax item in inline.Items)
             Add(path, item.KeyValue!);
     }
@@ -104,12 +104,12 @@ internal sealed partial class TomlReader
     private static string Name(BareKeyOrStringValueSyntax? key) =>
         (key is BareKeySyntax bare ? bare.Key?.Text : (key as StringValueSyntax)?.Value) ?? "";
 
-    private string SourceOf(SyntaxNode node) => _sourceOfLine(node.Span.Start.Line);
+    private string SourceOf(SyntaxNode node) => sourceOfLine(node.Span.Start.Line);
 
     private void RefuseRepeats()
     {
         var seen = new Dictionary<string, Setting>();
-        foreach (Setting setting in _settings)
+        foreach (Setting setting in settings)
         {
             string key = string.Join('\0', setting.Path);
             if (!seen.TryAdd(key, setting))
@@ -130,7 +130,7 @@ internal sealed partial class TomlReader
             : BareText().IsMatch(line) ? "Put text and formulas in double quotes, and give numbers without units."
             : BareName().IsMatch(line) ? "Put a name with spaces or accents in double quotes, as in [boundaries.\"hot side\"]."
             : $"{Excerpt.Of(diagnostic.Message).TrimEnd('.')}. A line is [table], key = value, or a comment after #.";
-        return new($"{_sourceOfLine(number)}: cannot read `{line}`. {remedy}");
+        return new($"{sourceOfLine(number)}: cannot read `{line}`. {remedy}");
     }
 
     [GeneratedRegex(@"=\s*[-+]?[\d.]+,\d|=\s*\[[^""']*\d,0\d")]

@@ -9,16 +9,16 @@ internal sealed class TomlTidier
     private const string DoubleQuotes = "\"\u201C\u201D\u201E";
     private const string SingleQuotes = "'\u2018\u2019\u201A";
 
-    private readonly string _text;
-    private readonly Func<int, string> _sourceOfLine;
-    private readonly StringBuilder _tidy = new();
-    private int _position;
-    private int _depth;
+    private readonly string text;
+    private readonly Func<int, string> sourceOfLine;
+    private readonly StringBuilder tidy = new();
+    private int position;
+    private int depth;
 
     private TomlTidier(string text, Func<int, string> sourceOfLine)
     {
-        _text = text.TrimEnd('\x1A').Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n');
-        _sourceOfLine = sourceOfLine;
+        this.text = text.TrimEnd('\x1A').Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n');
+        this.sourceOfLine = sourceOfLine;
     }
 
     /// <param name="text">What the user saved.</param>
@@ -36,11 +36,11 @@ internal sealed class TomlTidier
 
     private string Run()
     {
-        while (_position < _text.Length)
+        while (position < text.Length)
         {
-            char letter = _text[_position];
+            char letter = text[position];
             if (letter == '#')
-                _position = _text.IndexOf('\n', _position) is >= 0 and var end ? end : _text.Length;
+                position = text.IndexOf('\n', position) is >= 0 and var end ? end : text.Length;
             else if (DoubleQuotes.Contains(letter))
                 CopyString(DoubleQuotes);
             else if (SingleQuotes.Contains(letter))
@@ -49,24 +49,24 @@ internal sealed class TomlTidier
                 CopyMark();
         }
 
-        return _tidy.ToString();
+        return tidy.ToString();
     }
 
     private void CopyMark()
     {
         char letter = Take();
-        _depth = Math.Max(0, _depth + (letter is '[' or '{' ? 1 : letter is ']' or '}' ? -1 : 0));
-        if (_depth > DeepestNesting)
+        depth = Math.Max(0, depth + (letter is '[' or '{' ? 1 : letter is ']' or '}' ? -1 : 0));
+        if (depth > DeepestNesting)
             throw Error($"brackets are nested more than {DeepestNesting} deep. Look for one that is not closed.");
-        AppendPlain(_tidy, letter);
+        AppendPlain(tidy, letter);
     }
 
     private bool CopyBoolean(string word)
     {
-        if (!_text.AsSpan(_position).StartsWith(word, StringComparison.OrdinalIgnoreCase) || Before is not [.., '='])
+        if (!text.AsSpan(position).StartsWith(word, StringComparison.OrdinalIgnoreCase) || Before is not [.., '='])
             return false;
-        _tidy.Append(word);
-        _position += word.Length;
+        tidy.Append(word);
+        position += word.Length;
         return true;
     }
 
@@ -77,15 +77,15 @@ internal sealed class TomlTidier
         string triple = new(quotes[0], 3);
         bool isLong = IsAt(triple);
         string delimiter = isLong ? triple : quotes[..1];
-        bool isCurly = _text[_position] != quotes[0];
-        _tidy.Append(delimiter);
-        _position += delimiter.Length;
-        while (_position < _text.Length && (isLong || _text[_position] != '\n'))
+        bool isCurly = text[position] != quotes[0];
+        tidy.Append(delimiter);
+        position += delimiter.Length;
+        while (position < text.Length && (isLong || text[position] != '\n'))
         {
-            if (IsAt(delimiter) || (quotes.Contains(_text[_position]) && !isLong && (isCurly || !ClosesOnThisLine(quotes[0]))))
+            if (IsAt(delimiter) || (quotes.Contains(text[position]) && !isLong && (isCurly || !ClosesOnThisLine(quotes[0]))))
             {
-                _tidy.Append(delimiter);
-                _position += delimiter.Length;
+                tidy.Append(delimiter);
+                position += delimiter.Length;
                 return;
             }
 
@@ -93,7 +93,7 @@ internal sealed class TomlTidier
             if (letter == '\\' && quotes == DoubleQuotes)
                 CopyEscape(isPath);
             else
-                _tidy.Append(letter);
+                tidy.Append(letter);
         }
 
         throw Error($"a text has no closing quote. End it with {delimiter}.");
@@ -102,28 +102,28 @@ internal sealed class TomlTidier
     // In a path, a backslash parts folders: "meshes\new.msh" holds no line break.
     private void CopyEscape(bool isPath)
     {
-        bool isCodePoint = _text.AsSpan(_position) is ['u', var a, var b, var c, var d, ..]
+        bool isCodePoint = text.AsSpan(position) is ['u', var a, var b, var c, var d, ..]
             && char.IsAsciiHexDigit(a) && char.IsAsciiHexDigit(b) && char.IsAsciiHexDigit(c) && char.IsAsciiHexDigit(d);
-        _tidy.Append('\\');
+        tidy.Append('\\');
         if (isPath && !isCodePoint && !IsAt("\\"))
-            _tidy.Append('\\');
-        else if (_position < _text.Length)
-            _tidy.Append(Take());
+            tidy.Append('\\');
+        else if (position < text.Length)
+            tidy.Append(Take());
     }
 
-    private ReadOnlySpan<char> Before => _text.AsSpan(0, _position).TrimEnd();
+    private ReadOnlySpan<char> Before => text.AsSpan(0, position).TrimEnd();
 
-    private bool IsAt(string word) => _text.AsSpan(_position).StartsWith(word, StringComparison.Ordinal);
+    private bool IsAt(string word) => text.AsSpan(position).StartsWith(word, StringComparison.Ordinal);
 
-    private bool ClosesOnThisLine(char quote) => _text.AsSpan(_position).IndexOfAny(quote, '\n') is >= 0 and var offset
-        && _text[_position + offset] == quote;
+    private bool ClosesOnThisLine(char quote) => text.AsSpan(position).IndexOfAny(quote, '\n') is >= 0 and var offset
+        && text[position + offset] == quote;
 
-    private char Take() => _text[_position] switch
+    private char Take() => text[position] switch
     {
         '\0' => throw Error("this is not a text file. A problem file is TOML; save it as plain text in UTF-8."),
         '\uFFFD' => throw Error("a letter here is not in UTF-8 or UTF-16, and its code page is unknown. Save the file as UTF-8."),
-        _ => _text[_position++],
+        _ => text[position++],
     };
 
-    private InputException Error(string cause) => new($"{_sourceOfLine(_text.AsSpan(0, _position).Count('\n'))}: {cause}");
+    private InputException Error(string cause) => new($"{sourceOfLine(text.AsSpan(0, position).Count('\n'))}: {cause}");
 }

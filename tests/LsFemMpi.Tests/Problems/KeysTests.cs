@@ -54,10 +54,7 @@ public partial class KeysTests
 
     private static void Hold(string name, Func<string, string> generate)
     {
-        var root = new DirectoryInfo(AppContext.BaseDirectory);
-        while (!File.Exists(Path.Combine(root.FullName, "LsFemMpi.sln")))
-            root = root.Parent!;
-        string path = Path.Combine(root.FullName, "docs", name);
+        string path = Path.Combine(Repository.Root, "docs", name);
         if (Environment.GetEnvironmentVariable("UPDATE_DOCS") == "1")
             File.WriteAllText(path, generate(File.ReadAllText(path)));
         string committed = File.ReadAllText(path);

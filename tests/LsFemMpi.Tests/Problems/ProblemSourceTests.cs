@@ -23,12 +23,12 @@ public sealed class ProblemSourceTests : IDisposable
         max_dofs = 20000
         """;
 
-    private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory();
+    private readonly DirectoryInfo folder = Directory.CreateTempSubdirectory();
 
     public ProblemSourceTests() =>
-        File.WriteAllBytes(Path.Combine(_folder.CreateSubdirectory("my meshes").FullName, "new.msh"), [42]);
+        File.WriteAllBytes(Path.Combine(folder.CreateSubdirectory("my meshes").FullName, "new.msh"), [42]);
 
-    public void Dispose() => _folder.Delete(recursive: true);
+    public void Dispose() => folder.Delete(recursive: true);
 
     [Theory]
     [InlineData("utf-8", true)]
@@ -78,7 +78,8 @@ public sealed class ProblemSourceTests : IDisposable
     [Fact]
     public void AMissingMeshIsNamedWithItsNeighbour()
     {
-        var mesh = (MeshFile)Load(Encoding.UTF8.GetBytes(Clean.Replace("new.msh", "New.msh", StringComparison.Ordinal))).Study.Mesh;
+        string toml = Clean.Replace("new.msh", "New.msh", StringComparison.Ordinal);
+        var mesh = (MeshFile)Load(Encoding.UTF8.GetBytes(toml)).Study.Mesh;
         Assert.Matches("p.toml:5: mesh.file: .*Did you mean 'new.msh'", Assert.Throws<InputException>(mesh.Read).Message);
     }
 
@@ -90,7 +91,7 @@ public sealed class ProblemSourceTests : IDisposable
         Assert.Matches("not a text file", Refusal(new byte[100]));
         Assert.Matches("nested", Refusal(Encoding.UTF8.GetBytes("a = " + new string('[', 500_000))));
         Assert.Matches("dots", Refusal(Encoding.UTF8.GetBytes(string.Concat(Enumerable.Repeat("a.", 100_000)) + "a = 1")));
-        Assert.Matches("folder", Assert.Throws<InputException>(() => ProblemSource.Find(_folder.FullName)).Message);
+        Assert.Matches("folder", Assert.Throws<InputException>(() => ProblemSource.Find(folder.FullName)).Message);
         Assert.Matches("'heat-lshape'", Assert.Throws<InputException>(() => ProblemSource.Find("heat-lshap")).Message);
     }
 
@@ -117,7 +118,7 @@ public sealed class ProblemSourceTests : IDisposable
 
     private ResolvedProblem Load(byte[] bytes)
     {
-        string path = Path.Combine(_folder.FullName, "p.toml");
+        string path = Path.Combine(folder.FullName, "p.toml");
         File.WriteAllBytes(path, bytes);
         return Resolve(ProblemSource.Read(path));
     }

@@ -1,0 +1,136 @@
+using System.Text;
+
+namespace LsFemMpi.Output;
+
+/// <summary>The folder of a run's results. It knows which files are the program's own, and touches no others.</summary>
+internal sealed class OutputFolder(string path)
+{
+    public const string Result = "result.json";
+    public const string History = "history.csv";
+    public const string TimeSeries = "time-series.csv";
+    public const string Solution = "solution.pvd";
+    public const string Levels = "levels.pvd";
+
+    private const string Fields = "fields";
+    private const string Unfinished = ".tmp";
+    private const string FieldsPrefix = "solution-";
+
+    private static readonly string[] OwnFiles = [Result, History, TimeSeries, Solution, Levels];
+
+    /// <summary>The name, within <see cref="Fields"/>, of the file that lists the pieces of a state.</summary>
+    public static string StateName(int state) => FormattableString.Invariant($"{FieldsPrefix}{state:D4}.pvtu");
+
+    /// <summary>The name, within <see cref="Fields"/>, of one rank's piece of a state.</summary>
+    public static string PieceName(int state, int rank) => FormattableString.Invariant($"{FieldsPrefix}{state:D4}-{rank:D4}.vtu");
+
+    public static string InFields(string name) => $"{Fields}/{name}";
+
+    /// <summary>Makes sure that results can be written, and leaves nothing behind.</summary>
+    public void Check(bool withFields)
+    {
+        if (string.IsNullOrWhiteSpace(path) || path.Contains('\0'))
+            throw new InputException("The output folder has no valid name. Give one, as in --output results/first.");
+        Guard(path, () =>
+        {
+            if (Array.Find(OwnFiles, name => Directory.Exists(Path.Combine(path, name))) is { } blocked)
+                throw new IOException($"'{blocked}' in it is a folder");
+            TryOut(Path.GetFullPath(path));
+            if (withFields)
+                TryOut(Path.GetFullPath(Path.Combine(path, Fields)));
+        });
+    }
+
+    /// <summary>Deletes what an earlier run wrote.</summary>
+    public void Clear() => Guard(path, () =>
+    {
+        if (!Directory.Exists(path))
+            return;
+        foreach (string name in OwnFiles)
+        {
+            File.Delete(Path.Combine(path, name));
+            File.Delete(Path.Combine(path, name + Unfinished));
+        }
+
+        var fields = new DirectoryInfo(Path.Combine(path, Fields));
+        if (!fields.Exists)
+            return;
+        foreach (FileInfo file in fields.GetFiles())
+        {
+            if (IsOwnFieldFile(file.Name))
+                file.Delete();
+        }
+
+        if (fields.LinkTarget is null && fields.GetFileSystemInfos().Length == 0)
+            fields.Delete();
+    });
+
+    /// <summary>Writes a file whole or not at all, so that a reader or a kill never meets half of one.</summary>
+    public void Write(string name, Action<Stream> write)
+    {
+        string target = Path.Combine(path, name), draft = target + Unfinished;
+        Guard(target, () =>
+        {
+            Directory.CreateDirectory(Path.GetDirectoryName(target)!);
+            try
+            {
+                using (var stream = new FileStream(draft, FileMode.Create, FileAccess.Write, FileShare.ReadWrite, 1 << 16))
+                    write(stream);
+                File.Move(draft, target, overwrite: true);
+            }
+            catch (IOException) when (File.Exists(draft))
+            {
+                File.Delete(draft);
+                throw;
+            }
+        });
+    }
+
+    public void Write(string name, string text) => Write(name, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
+
+    private static bool IsOwnFieldFile(string name)
+    {
+        name = name.EndsWith(Unfinished, StringComparison.Ordinal) ? name[..^Unfinished.Length] : name;
+        string[] parts = name.Split('-', '.');
+        return parts.Length > 2 && int.TryParse(parts[1], out int state)
+            && (name == StateName(state) || (int.TryParse(parts[2], out int rank) && name == PieceName(state, rank)));
+    }
+
+    // Folders that are still missing are tried out under another name: other jobs may be making the real ones just now.
+    private static void TryOut(string folder)
+    {
+        string existing = Path.TrimEndingDirectorySeparator(folder);
+        while (!Path.Exists(existing))
+            existing = Path.GetDirectoryName(existing)!;
+        if (!Directory.Exists(existing))
+            throw new IOException($"'{existing}' is not a folder");
+        string trial = Path.Combine(existing, $".lsfem-{Guid.NewGuid():N}");
+        try
+        {
+            DirectoryInfo copy = Directory.CreateDirectory(Path.Combine(trial, Path.GetRelativePath(existing, folder)));
+            File.WriteAllBytes(Path.Combine(copy.FullName, Result), [0]);
+        }
+        catch (Exception error) when (error is UnauthorizedAccessException or FileNotFoundException or DirectoryNotFoundException)
+        {
+            throw new IOException($"'{existing}' does not let you make files in it");
+        }
+        finally
+        {
+            if (Directory.Exists(trial))
+                Directory.Delete(trial, recursive: true);
+        }
+    }
+
+    private static void Guard(string subject, Action work)
+    {
+        try
+        {
+            work();
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new InputException(
+                $"{subject}: the output cannot be written: {error.Message.TrimEnd('.')}. "
+                + "Check the permissions and the free space, or choose another folder with --output.");
+        }
+    }
+}

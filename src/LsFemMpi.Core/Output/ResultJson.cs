@@ -1,0 +1,187 @@
+using System.Text.Encodings.Web;
+using System.Text.Json;
+using LsFemMpi.Problems;
+
+namespace LsFemMpi.Output;
+
+/// <summary>Writes result.json.</summary>
+internal sealed class ResultJson
+{
+    private const int Format = 1;
+
+    private readonly Utf8JsonWriter json;
+
+    private ResultJson(Utf8JsonWriter json) => this.json = json;
+
+    public static void Write(Stream stream, RunResult result, ResolvedProblem problem, Provenance provenance)
+    {
+        // The strict encoder would make every + in a formula unreadable.
+        var options = new JsonWriterOptions { Indented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+        using (var json = new Utf8JsonWriter(stream, options))
+        {
+            var writer = new ResultJson(json);
+            json.WriteStartObject();
+            writer.WriteResult(result);
+            writer.WriteOrigin(problem, provenance);
+            json.WriteEndObject();
+        }
+
+        stream.WriteByte((byte)'\n');
+    }
+
+    private void WriteResult(RunResult result)
+    {
+        json.WriteNumber("format", Format);
+        json.WriteString("status", result.Status switch
+        {
+            RunStatus.Running => "running",
+            RunStatus.Finished => "finished",
+            RunStatus.ToleranceNotReached => "tolerance-not-reached",
+            RunStatus.Failed => "failed",
+            _ => throw new ArgumentException($"The status {result.Status} has no name in result.json.", nameof(result)),
+        });
+        WriteText("message", result.Message);
+        json.WriteNumber("ranks", result.Ranks);
+        WriteNumber("seconds", result.Seconds);
+        WriteList("levels", result.Levels, WriteLevel);
+        WriteReadings(result.Probes, result.Fluxes);
+        if (result.TimeSteps.Count > 0)
+            WriteList("time_steps", result.TimeSteps, WriteTimeStep);
+        if (result.NewtonSteps.Count > 0)
+            WriteList("newton_steps", result.NewtonSteps, WriteNewtonStep);
+        if (result.Warnings.Count > 0)
+            WriteList("warnings", result.Warnings, json.WriteStringValue);
+    }
+
+    private void WriteLevel(LevelResult level)
+    {
+        json.WriteStartObject();
+        foreach (var (name, value) in LevelFigures.Of(level))
+        {
+            if (value is { } number)
+                WriteNumber(name, number);
+        }
+
+        WriteList("peak_memory_mb", level.PeakMemoryMb, WriteNumber);
+        json.WriteStartObject("seconds");
+        foreach (var (phase, seconds) in level.Seconds)
+            WriteNumber(phase, seconds);
+        json.WriteEndObject();
+        json.WriteEndObject();
+    }
+
+    private void WriteTimeStep(TimeStepResult step)
+    {
+        json.WriteStartObject();
+        WriteNumber("time", step.Time);
+        WriteReadings(step.Probes, step.Fluxes);
+        json.WriteEndObject();
+    }
+
+    private void WriteNewtonStep(NewtonStepResult step)
+    {
+        json.WriteStartObject();
+        json.WriteNumber("dofs", step.Dofs);
+        WriteNumber("forcing", step.Forcing);
+        WriteNumber("functional", step.Functional);
+        WriteNumber("linearized_functional", step.LinearizedFunctional);
+        json.WriteEndObject();
+    }
+
+    private void WriteReadings(
+        IReadOnlyDictionary<string, IReadOnlyList<double>> probes, IReadOnlyDictionary<string, IReadOnlyList<double>> fluxes)
+    {
+        WriteVectors("probes", probes);
+        WriteVectors("fluxes", fluxes);
+    }
+
+    private void WriteVectors(string table, IReadOnlyDictionary<string, IReadOnlyList<double>> vectors)
+    {
+        json.WriteStartObject(table);
+        foreach (var (name, components) in vectors)
+            WriteList(name, components, WriteNumber);
+        json.WriteEndObject();
+    }
+
+    private void WriteOrigin(ResolvedProblem problem, Provenance provenance)
+    {
+        json.WriteString("name", problem.Source.Name);
+        WriteText("problem_folder", problem.Source.Folder);
+        json.WritePropertyName("problem");
+        WriteTable(problem.Settings, depth: 0);
+        WriteText("petsc_options", provenance.PetscOptions);
+        json.WriteStartObject("versions");
+        foreach (var (name, version) in provenance.Versions)
+            json.WriteString(name, version);
+        json.WriteEndObject();
+    }
+
+    private void WriteTable(IEnumerable<Setting> settings, int depth)
+    {
+        json.WriteStartObject();
+        foreach (var entry in settings.Where(setting => setting.Path.Length > depth).GroupBy(setting => setting.Path[depth]))
+        {
+            json.WritePropertyName(entry.Key);
+            if (entry.First() is { IsTable: false } leaf && leaf.Path.Length == depth + 1)
+                WriteValue(leaf.Value);
+            else
+                WriteTable(entry, depth + 1);
+        }
+
+        json.WriteEndObject();
+    }
+
+    private void WriteValue(Value value)
+    {
+        switch (value.Content)
+        {
+            case double number:
+                WriteNumber(number);
+                break;
+            case bool flag:
+                json.WriteBooleanValue(flag);
+                break;
+            case Value[] items:
+                WriteItems(items, WriteValue);
+                break;
+            default:
+                json.WriteStringValue((string?)value.Content);
+                break;
+        }
+    }
+
+    private void WriteList<T>(string name, IReadOnlyList<T> items, Action<T> write)
+    {
+        json.WritePropertyName(name);
+        WriteItems(items, write);
+    }
+
+    private void WriteItems<T>(IReadOnlyList<T> items, Action<T> write)
+    {
+        json.WriteStartArray();
+        for (int i = 0; i < items.Count; i++)
+            write(items[i]);
+        json.WriteEndArray();
+    }
+
+    private void WriteText(string name, string? text)
+    {
+        if (!string.IsNullOrEmpty(text))
+            json.WriteString(name, text);
+    }
+
+    private void WriteNumber(string name, double number)
+    {
+        json.WritePropertyName(name);
+        WriteNumber(number);
+    }
+
+    // JSON has no NaN or infinity.
+    private void WriteNumber(double number)
+    {
+        if (double.IsFinite(number))
+            json.WriteNumberValue(number);
+        else
+            json.WriteNullValue();
+    }
+}
