@@ -21,8 +21,14 @@ internal static class Ranks
     public static void Run<T1, T2, T3>(int ranks, Action<Communicator, T1, T2, T3> check, T1 first, T2 second, T3 third) =>
         Require(ranks, check, first, second, third);
 
+    /// <summary>Runs a method that starts MPI itself.</summary>
+    public static void Run(int ranks, LaunchOptions options, Action check)
+    {
+        var result = Launch(ranks, options, check);
+        Assert.True(result.ExitCode == 0, result.ToString());
+    }
+
     /// <summary>Runs the method, and leaves it to the caller to judge how the ranks ended.</summary>
-    /// <remarks>A method whose first parameter is not a <see cref="Communicator"/> has to start MPI itself.</remarks>
     public static LaunchResult Launch(int ranks, LaunchOptions options, Delegate check, params object?[] arguments)
     {
         var method = check.Method;
