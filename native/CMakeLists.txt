@@ -32,7 +32,7 @@ set(CMAKE_C_STANDARD 11)
 add_compile_options(-Wall -Wextra -Werror)
 
 # MPI.NET asks for "msmpi.dll", and this is a name under which the runtime looks for that.
-add_library(mpi_adapter MODULE mpi_adapter.c)
+add_library(mpi_adapter MODULE mpi_adapter.c mpi_refused.c)
 set_target_properties(mpi_adapter PROPERTIES OUTPUT_NAME msmpi.dll)
 target_link_libraries(mpi_adapter PRIVATE MPI::MPI_C)
 

@@ -60,8 +60,18 @@ static MPI_Datatype to_type(int handle)
 {
     switch (handle) {
     case 0x4c00010d: return MPI_BYTE;
+    case 0x4c000118: return MPI_SIGNED_CHAR;
+    case 0x4c000102: return MPI_UNSIGNED_CHAR;
+    case 0x4c000203: return MPI_SHORT;
+    case 0x4c000204: return MPI_UNSIGNED_SHORT;
+    case 0x4c00020e: return MPI_UINT16_T; /* MPI_WCHAR, which is .NET's char */
     case 0x4c000405: return MPI_INT;
+    case 0x4c000406: return MPI_UNSIGNED;
+    case 0x4c000407: return MPI_LONG;
+    case 0x4c000408: return MPI_UNSIGNED_LONG;
     case 0x4c000809: return MPI_LONG_LONG;
+    case 0x4c000819: return MPI_UNSIGNED_LONG_LONG;
+    case 0x4c00040a: return MPI_FLOAT;
     case 0x4c00080b: return MPI_DOUBLE;
     default: return handle >> 24 == 0x4c ? MPI_DATATYPE_NULL : PMPI_Type_f2c(handle);
     }
@@ -141,6 +151,13 @@ ADAPT(Error_string, (int code, char *text, int *length))
     return MPI_SUCCESS;
 }
 
+/* MPI.NET overlooks some return codes, so the cause is printed too. */
+int adapter_refuse(const char *name)
+{
+    fprintf(stderr, "LsFemMpi's adapter for MPI.NET does not provide %s.\n", name);
+    return MPI_ERR_UNSUPPORTED_OPERATION;
+}
+
 /* Communicators */
 
 ADAPT(Comm_rank, (int comm, int *rank)) { return PMPI_Comm_rank(to_comm(comm), rank); }
@@ -208,6 +225,16 @@ ADAPT(Type_free, (int *type))
 
     *type = NET_DATATYPE_NULL;
     return PMPI_Type_free(&freed);
+}
+
+/* MPI.NET's generic layer asks for this to match the predefined types with .NET's. */
+ADAPT(Type_extent, (int type, intptr_t *extent))
+{
+    MPI_Aint lower, length;
+
+    TRY(PMPI_Type_get_extent(to_type(type), &lower, &length));
+    *extent = (intptr_t)length;
+    return MPI_SUCCESS;
 }
 
 /* Point to point */
@@ -299,8 +326,8 @@ ADAPT(Allgather, (const void *send, int sent, int send_type, void *receive, int 
     return PMPI_Allgather(send, sent, to_type(send_type), receive, received, to_type(receive_type), to_comm(comm));
 }
 
-ADAPT(Allgatherv,
-      (const void *send, int sent, int send_type, void *receive, const int *counts, const int *starts, int receive_type, int comm))
+ADAPT(Allgatherv, (const void *send, int sent, int send_type, void *receive, const int *counts, const int *starts,
+                   int receive_type, int comm))
 {
     return PMPI_Allgatherv(send, sent, to_type(send_type), receive, counts, starts, to_type(receive_type), to_comm(comm));
 }

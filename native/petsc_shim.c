@@ -168,7 +168,7 @@ int shim_vec_read(Vec vec, double *target, int size)
     PetscInt local;
 
     PetscCall(VecGetLocalSize(vec, &local));
-    PetscCheck(size == local, PETSC_COMM_SELF, PETSC_ERR_ARG_SIZ, "A span of %d cannot take %" PetscInt_FMT " values", size, local);
+    PetscCheck(size == local, PETSC_COMM_SELF, PETSC_ERR_ARG_SIZ, "Room for %d, but %" PetscInt_FMT " values", size, local);
     PetscCall(VecGetArrayRead(vec, &values));
     PetscCall(PetscArraycpy(target, values, size));
     return VecRestoreArrayRead(vec, &values);

@@ -43,11 +43,11 @@ internal static partial class Metis
         int[] weights = Scaled(vertexWeights);
         CapAtMeanLoad(weights, parts);
         bool bisect = parts <= MostPartsToBisect;
-        int status;
+        int status, tolerance = bisect ? 5 : 20;
         lock (OneAtATime)
         {
             status = shim_partition(
-                vertices, adjacencyStarts, adjacency, weights, Scaled(edgeWeights), parts, bisect ? 1 : 0, bisect ? 5 : 20, owners);
+                vertices, adjacencyStarts, adjacency, weights, Scaled(edgeWeights), parts, bisect ? 1 : 0, tolerance, owners);
         }
 
         if (status != Success)

@@ -56,7 +56,7 @@ internal sealed class Ksp(nint comm) : PetscObject(Create(comm))
     public void SetTolerances(double relative, int maxIterations) =>
         Check(shim_ksp_set_tolerances(Handle, relative, maxIterations));
 
-    /// <summary>Judges by iteration and residual norm, in place of the tolerance. A norm that is not finite always diverges.</summary>
+    /// <summary>Judges by iteration and residual norm, in place of the tolerance. A norm that is not finite diverges.</summary>
     public void SetConvergenceTest(Func<int, double, KspVerdict> test) =>
         Check(shim_ksp_set_convergence_test(Handle, Callbacks.Context(test)));
 

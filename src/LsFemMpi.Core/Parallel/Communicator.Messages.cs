@@ -42,7 +42,7 @@ internal sealed unsafe partial class Communicator
         return own;
     }
 
-    /// <summary>Collective among neighbours, who must list each other. Sends each its array, and returns what each sent.</summary>
+    /// <summary>Collective among neighbours, who must list each other. Sends each its array; returns what each sent.</summary>
     public T[][] Exchange<T>(int[] neighbours, T[][] outgoing)
         where T : unmanaged
     {
@@ -67,15 +67,17 @@ internal sealed unsafe partial class Communicator
             for (int i = 0; i < neighbours.Length; i++)
             {
                 int count = receiveOffsets[i + 1] - receiveOffsets[i];
+                nint start = (nint)(incoming + receiveOffsets[i]);
                 if (count > 0)
-                    PostReceive((nint)(incoming + receiveOffsets[i]), count, MPI_DOUBLE, neighbours[i], FromKnownSource);
+                    PostReceive(start, count, MPI_DOUBLE, neighbours[i], FromKnownSource);
             }
 
             for (int i = 0; i < neighbours.Length; i++)
             {
                 int count = sendOffsets[i + 1] - sendOffsets[i];
+                nint start = (nint)(outgoing + sendOffsets[i]);
                 if (count > 0)
-                    PostSend((nint)(outgoing + sendOffsets[i]), count, MPI_DOUBLE, sizeof(double), neighbours[i], FromKnownSource);
+                    PostSend(start, count, MPI_DOUBLE, sizeof(double), neighbours[i], FromKnownSource);
             }
 
             Complete();

@@ -33,7 +33,7 @@ internal sealed unsafe partial class Communicator : IDisposable
     /// <summary>The communicator as Petsc.Net takes it: its Fortran handle, which is an integer in every MPI.</summary>
     public nint Native => handle;
 
-    /// <summary>Messages from this rank to others. A collective that it gives values to counts as one; PETSc's do not count.</summary>
+    /// <summary>Messages to other ranks, without PETSc's. A collective that this rank gives values to counts as one.</summary>
     public long MessagesSent { get; private set; }
 
     /// <summary>The bytes in <see cref="MessagesSent"/>.</summary>
@@ -43,7 +43,7 @@ internal sealed unsafe partial class Communicator : IDisposable
     public void Barrier() => Check(MPI_Barrier(handle));
 
     /// <summary>Collective. Runs work that does not communicate, and makes its failure that of every rank.</summary>
-    /// <remarks>All throw the <see cref="InputException"/> or <see cref="SolverException"/> of the lowest rank with one.</remarks>
+    /// <remarks>All throw the <see cref="InputException"/> or <see cref="SolverException"/> of the lowest rank.</remarks>
     public void Together(Action work)
     {
         Exception? failure = null;

@@ -43,13 +43,12 @@ public sealed partial class ParallelRuntime : IDisposable
         if (running is not null)
             throw new InvalidOperationException("A ParallelRuntime is running already; share that one.");
 
-        // Loading on a second thread gains nothing: MPI's start is mostly loading too, and the loader has one lock.
         StartupEnvironment.LimitThreads();
         NativeDependency.Mpi.Load();
         NativeDependency.Petsc.Load();
         NativeDependency.Metis.Load();
         if (MPI.Environment.Finalized)
-            throw new InvalidOperationException("MPI cannot start twice in one process; keep one ParallelRuntime for all solves.");
+            throw new InvalidOperationException("MPI cannot start twice in a process; use one ParallelRuntime for all solves.");
 
         var ownedMpi = MPI.Environment.Initialized ? null : StartupEnvironment.StartMpi();
         try

@@ -6,9 +6,11 @@ namespace LsFemMpi.Parallel;
 /// <summary>Environment variables that the native libraries read as they start. Those that the user has set win.</summary>
 internal static partial class StartupEnvironment
 {
-    private static readonly string[] ThreadCounts = ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS"];
+    private static readonly string[] ThreadCounts =
+        ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS"];
 
-    private static readonly string[] TransportChoices = ["OMPI_MCA_pml", "OMPI_MCA_btl", "OMPI_MCA_mtl", "OMPI_MCA_mca_base_param_files"];
+    private static readonly string[] TransportChoices =
+        ["OMPI_MCA_pml", "OMPI_MCA_btl", "OMPI_MCA_mtl", "OMPI_MCA_mca_base_param_files"];
 
     private static readonly string[] LauncherMarks =
         ["OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "PMI_FD", "SLURM_PROCID", "FLUX_JOB_ID", "ALPS_APP_PE"];
@@ -20,7 +22,7 @@ internal static partial class StartupEnvironment
             Check(setenv(name, "1", overwrite: 0));
     }
 
-    /// <summary>Starts MPI with <see cref="OpenMpiShortcuts"/>, which child processes must not inherit.</summary>
+    /// <summary>Starts MPI with <see cref="OpenMpiShortcuts"/>, and removes them so that no child process inherits them.</summary>
     public static MPI.Environment StartMpi()
     {
         var shortcuts = OpenMpiShortcuts(Environment.GetEnvironmentVariable);

@@ -3,7 +3,7 @@ using Petsc.Net;
 
 namespace LsFemMpi.Tests.Bindings;
 
-/// <summary>The five-point Laplacian on a square grid, with a known solution. Of three ranks, the middle one has no rows.</summary>
+/// <summary>The five-point Laplacian on a square grid, with a known solution. Of three ranks, one has no rows.</summary>
 internal sealed class Laplacian : IDisposable
 {
     public const int Side = 24;

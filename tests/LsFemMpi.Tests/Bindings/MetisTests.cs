@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using CsCheck;
 using Partitioner = Metis.Net.Metis;
 
 namespace LsFemMpi.Tests.Bindings;
@@ -44,7 +43,11 @@ public class MetisTests
     public void AnyGraphIsBalancedInSilence()
     {
         // In a process of its own, where METIS's complaints on standard output can be seen.
-        var result = Ranks.Launch(0, new LaunchOptions(), static () => Gen.Int.Sample(CheckRandomGraph, seed: "0000000000aa", iter: 2000));
+        var result = Ranks.Launch(0, new LaunchOptions(), static () =>
+        {
+            for (int seed = 0; seed < 3000; seed++)
+                CheckRandomGraph(seed);
+        });
         Assert.Equal(new LaunchResult(0, "", ""), result);
     }
 
@@ -81,7 +84,8 @@ public class MetisTests
 
     private static int[] Partition(int parts, (int From, int To)[] edges, int[] weights)
     {
-        var neighbours = edges.Concat(edges.Select(edge => (From: edge.To, To: edge.From))).ToLookup(edge => edge.From, edge => edge.To);
+        var neighbours = edges.Concat(edges.Select(edge => (From: edge.To, To: edge.From)))
+            .ToLookup(edge => edge.From, edge => edge.To);
         List<int> starts = [0], adjacency = [];
         for (int vertex = 0; vertex < weights.Length; vertex++)
         {

@@ -23,7 +23,7 @@ public class CommunicatorTests
     [Fact]
     public void LargeMessagesSurviveACompactingCollector() => Ranks.Run(2, static world =>
     {
-        using var collector = new Timer(_ => GC.Collect(2, GCCollectionMode.Forced, blocking: true, compacting: true), null, 0, 5);
+        using var collector = new Timer(_ => GC.Collect(2, GCCollectionMode.Forced, true, compacting: true), null, 0, 5);
         int other = 1 - world.Rank;
         foreach (int length in (int[])[.. Enumerable.Repeat(5_000, 100), 4_000_000])
         {
@@ -93,7 +93,8 @@ public class CommunicatorTests
 
     private static void ExtremaKeepOrderAndNaN(Communicator world)
     {
-        double[] pool = [double.NaN, double.NegativeInfinity, -1e300, -2, -1, -double.Epsilon, 0, 1e-310, 3, double.PositiveInfinity];
+        double[] pool =
+            [double.NaN, double.NegativeInfinity, -1e300, -2, -1, -double.Epsilon, 0, 1e-310, 3, double.PositiveInfinity];
         var random = new Random(1);
         for (int trial = 0; trial < 100; trial++)
         {

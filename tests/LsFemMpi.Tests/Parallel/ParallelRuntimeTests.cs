@@ -1,16 +1,17 @@
+using System.Runtime.InteropServices;
 using LsFemMpi.Parallel;
 using Petsc.Net;
 
 namespace LsFemMpi.Tests.Parallel;
 
-public class ParallelRuntimeTests
+public partial class ParallelRuntimeTests
 {
     [Fact]
     public void WithoutMpiexecTheProcessIsTheOnlyRank()
     {
         var options = new LaunchOptions
         {
-            Environment = { ["PETSC_OPTIONS"] = "-from_environment 2", ["OMP_NUM_THREADS"] = null, ["OPENBLAS_NUM_THREADS"] = null },
+            Environment = { ["PETSC_OPTIONS"] = "-from_environment 2", ["OPENBLAS_NUM_THREADS"] = null },
         };
         Ranks.Run(0, options, static () =>
         {
@@ -19,8 +20,8 @@ public class ParallelRuntimeTests
             Assert.Contains("MPI", ParallelRuntime.MpiVersion);
             Assert.Equal("1", Options.Get("-read"));
             Assert.Equal(["-from_environment", "-ksp_monitr"], runtime.UnusedPetscOptions().Order());
-            Assert.Equal("1", Environment.GetEnvironmentVariable("OPENBLAS_NUM_THREADS"));
-            Assert.Null(Environment.GetEnvironmentVariable("OMPI_MCA_ess_singleton_isolated"));
+            Assert.Equal("1", Marshal.PtrToStringUTF8(getenv("OPENBLAS_NUM_THREADS")));
+            Assert.Equal(0, getenv("OMPI_MCA_ess_singleton_isolated"));
             Assert.Throws<InvalidOperationException>(() => ParallelRuntime.Start());
 
             // PETSc's signal handler would end the process here.
@@ -45,6 +46,9 @@ public class ParallelRuntimeTests
         }
 
         Assert.Equal(3, MPI.Communicator.world.Allreduce(MPI.Communicator.world.Rank + 1, MPI.Operation<int>.Add));
+
+        // What the adapter does not provide is an error, not a crash.
+        Assert.ThrowsAny<Exception>(() => MPI.Communicator.world.Group);
     });
 
     [Fact]
@@ -74,4 +78,7 @@ public class ParallelRuntimeTests
             .Select(setting => setting.Split('=')).ToDictionary(pair => pair[0], pair => pair[1]);
         Assert.Equal(taken, StartupEnvironment.OpenMpiShortcuts(variables.GetValueOrDefault).Count > 0);
     }
+
+    [LibraryImport("libc", StringMarshalling = StringMarshalling.Utf8)]
+    private static partial nint getenv(string name);
 }

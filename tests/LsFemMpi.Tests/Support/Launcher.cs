@@ -36,7 +36,8 @@ internal static class Launcher
     public static LaunchResult RunProgram(string program, int ranks, LaunchOptions options, params string[] arguments)
     {
         using var session = new TemporaryFolder();
-        string[] command = ranks == 0 ? [program, .. arguments] : ["mpiexec", "--oversubscribe", "-n", $"{ranks}", program, .. arguments];
+        string[] launcher = ranks == 0 ? [] : ["mpiexec", "--oversubscribe", "-n", $"{ranks}"];
+        string[] command = [.. launcher, program, .. arguments];
         var start = new ProcessStartInfo(command[0], command[1..])
         {
             WorkingDirectory = options.WorkingFolder,

@@ -48,7 +48,7 @@ internal static class Ranks
         Assert.True(result.ExitCode == 0, $"{check.Method.Name}({string.Join(", ", arguments)}) on {ranks} ranks: {result}");
     }
 
-    /// <summary>What each rank does. The words are the method's token, then its arguments, each after a "=" so that none is empty.</summary>
+    /// <summary>A rank. Its words are the method's token, then the arguments, each after a "=" so that none is empty.</summary>
     private static void Main(string[] words)
     {
         var method = typeof(Ranks).Module.ResolveMethod(int.Parse(words[0], CultureInfo.InvariantCulture))!;
