@@ -44,7 +44,7 @@ internal sealed class Scope
             given[name] = new Term(tensor);
     }
 
-    /// <summary>For names that mean something elsewhere, the sentence that says why they do not here.</summary>
+    /// <summary>For names that mean something elsewhere, the clause that says why they do not here.</summary>
     public IReadOnlyDictionary<string, string> Unavailable { get; init; } = new Dictionary<string, string>();
 
     /// <summary>The parameters that formulas have used so far, directly or through others.</summary>
@@ -196,7 +196,7 @@ internal sealed class Scope
         if (Unavailable.TryGetValue(name, out string? reason))
         {
             string where = chain.Count == 0 ? "here" : $"in {asked.Key}, which uses '{chain[0]}'";
-            return $"'{name}' cannot be used {where}. {reason}";
+            return $"'{name}' cannot be used {where}: {reason}.";
         }
 
         string hint = name == "e" ? "Euler's number is exp(1)." : Spelling.Suggest(name, parameters.Keys.Concat(given.Keys));
