@@ -15,4 +15,35 @@ internal sealed record MeshGroups(PhysicalGroup[] Regions, PhysicalGroup[] Bound
 {
     /// <summary>The label of a facet between two cells.</summary>
     public const int Interior = -1;
+
+    public static MeshGroups Read(BinaryReader reader)
+    {
+        T[] Many<T>(Func<T> read) => [.. Enumerable.Range(0, reader.ReadInt32()).Select(_ => read())];
+        PhysicalGroup Group() => new(reader.ReadInt32(), reader.ReadBoolean() ? reader.ReadString() : null, reader.ReadInt32());
+        int[] Label() => Many(reader.ReadInt32);
+        return new MeshGroups(Many(Group), Many(Group), Many(Label), Many(Label));
+    }
+
+    public void Write(BinaryWriter writer)
+    {
+        void Many<T>(T[] items, Action<T> write)
+        {
+            writer.Write(items.Length);
+            Array.ForEach(items, write);
+        }
+
+        void Group(PhysicalGroup group)
+        {
+            writer.Write(group.Number);
+            writer.Write(group.Name is not null);
+            if (group.Name is not null)
+                writer.Write(group.Name);
+            writer.Write(group.InteriorFacets);
+        }
+
+        Many(Regions, Group);
+        Many(Boundaries, Group);
+        Many(CellLabels, label => Many(label, writer.Write));
+        Many(FacetLabels, label => Many(label, writer.Write));
+    }
 }

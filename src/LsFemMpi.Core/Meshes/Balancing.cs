@@ -1,0 +1,134 @@
+using System.Runtime.InteropServices;
+using LsFemMpi.Parallel;
+
+namespace LsFemMpi.Meshes;
+
+/// <summary>Spreads the cells evenly: METIS cuts a graph of cell clusters, whose size follows the ranks and not the cells.</summary>
+internal static class Balancing
+{
+    /// <summary>The largest rank's cells over the mean, above which cells move.</summary>
+    public const double Threshold = 1.08;
+
+    private const int ClustersPerRank = 200;
+
+    // METIS adds its weights in 32 bits.
+    private const long MostWeight = 1 << 28;
+
+    /// <summary>Collective. Moves cells, with <paramref name="width"/> values each, if the imbalance passes the threshold.</summary>
+    public static (Mesh Mesh, double[] Values) Rebalance(Mesh mesh, double[] values, int width) =>
+        mesh.Imbalance() > Threshold && Destinations(mesh) is { } destinations ? Migration.Move(mesh, destinations, values, width) : (mesh, values);
+
+    /// <summary>Collective.</summary>
+    public static Mesh Rebalance(Mesh mesh) => Rebalance(mesh, [], 0).Mesh;
+
+    // Null when the new partition is no better, as with few cells for each rank.
+    private static int[]? Destinations(Mesh mesh)
+    {
+        Communicator world = mesh.World;
+        var facets = new Entities(mesh, mesh.Dimension - 1);
+        int[] across = facets.CellsAcross();
+        long total = world.Sum((long)mesh.CellCount);
+        (int[] clusters, int[] sizes) = Clusters.Grow(across, mesh.Corners, (int)Math.Max(1, total / ((long)world.Size * ClustersPerRank)));
+
+        int[][] allLinks = world.Gather(Links(facets, across, clusters, (int)world.ExclusiveSum(sizes.Length)));
+        int[][] allSizes = world.Gather(sizes);
+        int[][]? ranks = world.IsRoot ? Assign(allSizes, allLinks, (int)(total / MostWeight) + 1) : null;
+        if (!world.BroadcastValue(ranks is not null))
+            return null;
+        int[] ofClusters = world.Scatter(ranks);
+        return Array.ConvertAll(clusters, cluster => ofClusters[cluster]);
+    }
+
+    // Triples of two clusters' global numbers and the count of facets between them, each pair once.
+    private static int[] Links(Entities facets, int[] across, int[] clusters, int first)
+    {
+        var counts = new Dictionary<long, int>();
+        void Link(int one, int other) =>
+            CollectionsMarshal.GetValueRefOrAddDefault(counts, ((long)Math.Min(one, other) << 32) | (uint)Math.Max(one, other), out _)++;
+
+        var ownersCluster = new double[facets.Count];
+        for (int side = 0; side < across.Length; side++)
+        {
+            int cluster = clusters[side / facets.PerCell];
+            ownersCluster[facets.OfCells[side]] = first + cluster;
+            if (across[side] >= 0 && cluster < clusters[across[side]])
+                Link(first + cluster, first + clusters[across[side]]);
+        }
+
+        facets.Exchange.UpdateGhosts(ownersCluster, 1);
+        for (int side = 0; side < across.Length; side++)
+        {
+            if (facets.OfCells[side] >= facets.OwnedCount)
+                Link(first + clusters[side / facets.PerCell], (int)ownersCluster[facets.OfCells[side]]);
+        }
+
+        var links = new List<int>();
+        foreach ((long pair, int count) in counts)
+            links.AddRange((int)(pair >> 32), (int)pair, count);
+        return [.. links];
+    }
+
+    private static int[][]? Assign(int[][] sizesByRank, int[][] linksByRank, int cellsPerWeight)
+    {
+        int[] sizes = [.. sizesByRank.SelectMany(ofRank => ofRank)];
+        int[] links = [.. linksByRank.SelectMany(ofRank => ofRank)];
+        var starts = new int[sizes.Length + 1];
+        for (int link = 0; link < links.Length; link += 3)
+        {
+            starts[links[link]]++;
+            starts[links[link + 1]]++;
+        }
+
+        for (int cluster = 0; cluster < sizes.Length; cluster++)
+            starts[cluster + 1] += starts[cluster];
+        (int[] adjacency, int[] edgeWeights) = (new int[starts[^1]], new int[starts[^1]]);
+        for (int link = 0; link < links.Length; link += 3)
+        {
+            for (int end = 0; end < 2; end++)
+            {
+                int slot = --starts[links[link + end]];
+                (adjacency[slot], edgeWeights[slot]) = (links[link + 1 - end], links[link + 2]);
+            }
+        }
+
+        int[] weights = Array.ConvertAll(sizes, size => Math.Max(1, size / cellsPerWeight));
+        int[] parts = Metis.Net.Metis.Partition(sizesByRank.Length, starts, adjacency, weights, edgeWeights);
+        var loads = new long[sizesByRank.Length];
+        for (int cluster = 0; cluster < sizes.Length; cluster++)
+            loads[parts[cluster]] += sizes[cluster];
+        return loads.Max() < sizesByRank.Max(ofRank => ofRank.Sum()) ? KeepInPlace(sizesByRank, parts) : null;
+    }
+
+    // Gives each part to the rank that already has most of it, so that few cells travel.
+    private static int[][] KeepInPlace(int[][] sizesByRank, int[] parts)
+    {
+        int ranks = sizesByRank.Length;
+        var overlaps = new Dictionary<long, int>();
+        for (int rank = 0, cluster = 0; rank < ranks; rank++)
+        {
+            foreach (int size in sizesByRank[rank])
+                CollectionsMarshal.GetValueRefOrAddDefault(overlaps, (long)rank * ranks + parts[cluster++], out _) += size;
+        }
+
+        long[] pairs = [.. overlaps.Keys];
+        Array.Sort(Array.ConvertAll(pairs, pair => -(long)overlaps[pair]), pairs);
+        var rankOfPart = new int[ranks];
+        var taken = new bool[ranks];
+        Array.Fill(rankOfPart, -1);
+        foreach (long pair in pairs)
+        {
+            (int rank, int part) = ((int)(pair / ranks), (int)(pair % ranks));
+            if (!taken[rank] && rankOfPart[part] < 0)
+                (taken[rank], rankOfPart[part]) = (true, rank);
+        }
+
+        for (int part = 0, free = 0; part < ranks; part++)
+        {
+            if (rankOfPart[part] < 0)
+                taken[rankOfPart[part] = free = Array.IndexOf(taken, false, free)] = true;
+        }
+
+        int next = 0;
+        return Array.ConvertAll(sizesByRank, sizes => Array.ConvertAll(sizes, _ => rankOfPart[parts[next++]]));
+    }
+}

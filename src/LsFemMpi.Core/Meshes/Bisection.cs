@@ -1,0 +1,160 @@
+using System.Runtime.CompilerServices;
+
+namespace LsFemMpi.Meshes;
+
+/// <summary>A refined mesh, and the family tree of each coarse cell in depth-first order. Its leaves are the new cells, in order.</summary>
+internal sealed record Refinement(Mesh Mesh, Cut[] Cuts);
+
+/// <summary>Conforming refinement by Maubach's bisection. The result does not depend on the partition.</summary>
+internal sealed class Bisection
+{
+    private readonly Mesh mesh;
+    private readonly Midpoints midpoints;
+    private readonly int corners;
+
+    // The forest of the coarse cells and their descendants; siblings stand side by side.
+    private int[] vertices;
+    private int[] facetLabels;
+    private TreeNode[] nodes;
+    private int count;
+
+    private Bisection(Mesh mesh, int markedCount)
+    {
+        (this.mesh, midpoints, corners, count) = (mesh, new Midpoints(mesh), mesh.Corners, mesh.CellCount);
+        int capacity = count + markedCount * (2 << mesh.Dimension) + count / 2 + 2;
+        (vertices, facetLabels, nodes) = (new int[capacity * corners], new int[capacity * corners], new TreeNode[capacity]);
+        mesh.Cells.CopyTo(vertices, 0);
+        mesh.FacetLabels.CopyTo(facetLabels, 0);
+        for (int cell = 0; cell < count; cell++)
+            nodes[cell].Tag = mesh.Tags[cell];
+    }
+
+    /// <summary>Collective. Bisects each marked cell as often as it has dimensions, and others as far as conformity needs.</summary>
+    public static Refinement Refine(Mesh mesh, IReadOnlyCollection<int> marked)
+    {
+        var bisection = new Bisection(mesh, marked.Count);
+        foreach (int cell in marked)
+            bisection.Bisect(cell, mesh.Dimension);
+        do
+        {
+            bisection.Close();
+        }
+        while (bisection.midpoints.Reconcile());
+        return bisection.Collect();
+    }
+
+    /// <summary>Collective. Refines every cell.</summary>
+    public static Refinement RefineAll(Mesh mesh) => Refine(mesh, [.. Enumerable.Range(0, mesh.CellCount)]);
+
+    private ReadOnlySpan<int> Vertices(int node) => vertices.AsSpan(node * corners, corners);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Close()
+    {
+        for (int known = -1; known != midpoints.Count;)
+        {
+            known = midpoints.Count;
+            int since = midpoints.Pass++;
+            for (int node = 0, end = count; node < end; node++)
+            {
+                if (nodes[node].Cut.IsLeaf && midpoints.HangsOn(Vertices(node), since))
+                    Bisect(node, 1);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Bisect(int node, int times)
+    {
+        if (count + 2 > nodes.Length)
+        {
+            Array.Resize(ref nodes, count * 3 / 2 + 2);
+            Array.Resize(ref vertices, nodes.Length * corners);
+            Array.Resize(ref facetLabels, nodes.Length * corners);
+        }
+
+        BisectionTag tag = nodes[node].Tag;
+        (int start, int end) = (tag.Corner(0), tag.Corner(tag.Type));
+        int midpoint = midpoints.Halve(Vertices(node)[Math.Min(start, end)], Vertices(node)[Math.Max(start, end)]);
+        int first = nodes[node].FirstChild = count;
+        nodes[node].Cut = new Cut(AddChild(node, end, start, midpoint), AddChild(node, start, end, midpoint));
+        for (int child = first; child < first + 2; child++)
+        {
+            if (times > 1 || midpoints.HangsOn(Vertices(child), 1))
+                Bisect(child, times - 1);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private Child AddChild(int parent, int lost, int kept, int midpoint)
+    {
+        ReadOnlySpan<int> parentVertices = Vertices(parent);
+        int below = 0;
+        for (int corner = 0; corner < corners; corner++)
+            below += corner != lost && midpoints.Id(parentVertices[corner]) < midpoints.Id(midpoint) ? 1 : 0;
+
+        var child = new Child(lost, kept, below);
+        for (int corner = 0; corner < corners; corner++)
+        {
+            int slot = count * corners + child.CornerFor(corner);
+            vertices[slot] = corner == lost ? midpoint : parentVertices[corner];
+            facetLabels[slot] = corner == kept ? MeshGroups.Interior : facetLabels[parent * corners + corner];
+        }
+
+        // The midpoint goes to place g of the order; the child that loses the 0th corner closes the gap before it.
+        BisectionTag tag = nodes[parent].Tag;
+        int shift = lost == tag.Corner(0) ? 1 : 0;
+        Span<int> order = [0, 0, 0, 0];
+        for (int place = 0; place < corners; place++)
+            order[place] = child.CornerFor(place == tag.Type ? lost : tag.Corner(place < tag.Type ? place + shift : place));
+        nodes[count++].Tag = BisectionTag.Of(order[..corners], tag.Type > 1 ? tag.Type - 1 : mesh.Dimension);
+        return child;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private Refinement Collect()
+    {
+        int leafCount = (count + mesh.CellCount) / 2;
+        Mesh refined = mesh with
+        {
+            Cells = new int[leafCount * corners],
+            FacetLabels = new int[leafCount * corners],
+            CellLabels = new int[leafCount],
+            Tags = new BisectionTag[leafCount],
+        };
+        var cuts = new Cut[count];
+        var waiting = new Stack<int>();
+        for (int cell = 0, leaf = 0, visited = 0; cell < mesh.CellCount; cell++)
+        {
+            waiting.Push(cell);
+            while (waiting.TryPop(out int node))
+            {
+                cuts[visited++] = nodes[node].Cut;
+                if (!nodes[node].Cut.IsLeaf)
+                {
+                    waiting.Push(nodes[node].FirstChild + 1);
+                    waiting.Push(nodes[node].FirstChild);
+                    continue;
+                }
+
+                for (int corner = 0; corner < corners; corner++)
+                {
+                    refined.Cells[leaf * corners + corner] = vertices[node * corners + corner];
+                    refined.FacetLabels[leaf * corners + corner] = facetLabels[node * corners + corner];
+                }
+
+                refined.CellLabels[leaf] = mesh.CellLabels[cell];
+                refined.Tags[leaf++] = nodes[node].Tag;
+            }
+        }
+
+        return new Refinement(midpoints.Complete(refined), cuts);
+    }
+
+    private struct TreeNode
+    {
+        public int FirstChild;
+        public BisectionTag Tag;
+        public Cut Cut;
+    }
+}

@@ -1,0 +1,100 @@
+using LsFemMpi.Parallel;
+
+namespace LsFemMpi.Meshes;
+
+/// <summary>One rank's cells of a conforming simplicial mesh. Every cell is on exactly one rank.</summary>
+/// <remarks>
+/// A cell lists its vertices by ascending global identifier. Two cells therefore see a common edge or facet the same way
+/// round, and no element needs signs or permutations.
+/// </remarks>
+internal sealed record Mesh
+{
+    public required Communicator World { get; init; }
+
+    public required int Dimension { get; init; }
+
+    public required MeshGroups Groups { get; init; }
+
+    /// <summary>Each vertex's global identifier, which does not depend on the partition.</summary>
+    public required long[] VertexIds { get; init; }
+
+    public required double[] Coordinates { get; init; }
+
+    /// <summary>For each vertex, the set in <see cref="RankSets"/> of the other ranks that have it.</summary>
+    public required int[] VertexSharers { get; init; }
+
+    public required RankSets RankSets { get; init; }
+
+    public required int[] Cells { get; init; }
+
+    public required int[] CellLabels { get; init; }
+
+    /// <summary>For each corner of each cell, the label of the facet opposite.</summary>
+    public required int[] FacetLabels { get; init; }
+
+    public required BisectionTag[] Tags { get; init; }
+
+    public int Corners => Dimension + 1;
+
+    public int CellCount => CellLabels.Length;
+
+    public int VertexCount => VertexIds.Length;
+
+    public ReadOnlySpan<int> Cell(int cell) => Cells.AsSpan(cell * Corners, Corners);
+
+    public ReadOnlySpan<double> Vertex(int vertex) => Coordinates.AsSpan(vertex * Dimension, Dimension);
+
+    /// <summary>An identifier for the pair. Such identifiers are hashes, so that ranks agree on them without a message.</summary>
+    public static long CombineIds(long first, long second)
+    {
+        ulong mixed = Scramble(Scramble((ulong)first + 0x9E3779B97F4A7C15) + (ulong)second);
+
+        // The first mesh counts its vertices from 0, and so stays below this bit.
+        return (long)(mixed >> 2) | (1L << 62);
+    }
+
+    /// <summary>An identifier of a cell that does not depend on the partition.</summary>
+    public long CellId(int cell)
+    {
+        long id = 0;
+        foreach (int vertex in Cell(cell))
+            id = CombineIds(id, VertexIds[vertex]);
+        return id;
+    }
+
+    /// <summary>The ranks that share a vertex with this one, ascending.</summary>
+    public int[] Neighbours()
+    {
+        var sets = new HashSet<int>();
+        foreach (int set in VertexSharers)
+        {
+            if (set != RankSets.Empty)
+                sets.Add(set);
+        }
+
+        return [.. sets.SelectMany(set => RankSets[set]).Distinct().Order()];
+    }
+
+    /// <summary>Collective. The largest rank's cells over the mean.</summary>
+    public double Imbalance() => (double)World.Max((long)CellCount) * World.Size / World.Sum((long)CellCount);
+
+    /// <summary>Each boundary facet on this rank, as cell * Corners + facet.</summary>
+    public List<int> BoundaryFacets()
+    {
+        var facets = new List<int>();
+        for (int facet = 0; facet < FacetLabels.Length; facet++)
+        {
+            if (FacetLabels[facet] != MeshGroups.Interior)
+                facets.Add(facet);
+        }
+
+        return facets;
+    }
+
+    private static ulong Scramble(ulong bits)
+    {
+        bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9;
+        bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EB;
+        return bits ^ (bits >> 31);
+    }
+}

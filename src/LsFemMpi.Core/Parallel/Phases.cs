@@ -1,0 +1,47 @@
+using System.Diagnostics;
+using Petsc.Net;
+
+namespace LsFemMpi.Parallel;
+
+/// <summary>Books wall-clock time to named phases, which PETSc's <c>-log_view</c> shows as stages.</summary>
+/// <remarks>A phase inside another stops the outer one's clock, so the times add up to the whole.</remarks>
+internal sealed class Phases
+{
+    private readonly Stack<string> open = new(["other"]);
+    private Dictionary<string, double> seconds = [];
+    private long since = Stopwatch.GetTimestamp();
+
+    /// <summary>Collective, for the log's sake. The phase lasts until the result is disposed.</summary>
+    public Scope Enter(string name)
+    {
+        Book();
+        open.Push(name);
+        LogStage.Push(name);
+        return new Scope(this);
+    }
+
+    /// <summary>The seconds of each phase since the last call.</summary>
+    public Dictionary<string, double> Take()
+    {
+        Book();
+        (Dictionary<string, double> taken, seconds) = (seconds, []);
+        return taken;
+    }
+
+    private void Book()
+    {
+        long now = Stopwatch.GetTimestamp();
+        seconds[open.Peek()] = seconds.GetValueOrDefault(open.Peek()) + Stopwatch.GetElapsedTime(since, now).TotalSeconds;
+        since = now;
+    }
+
+    internal readonly struct Scope(Phases phases) : IDisposable
+    {
+        public void Dispose()
+        {
+            phases.Book();
+            phases.open.Pop();
+            LogStage.Pop();
+        }
+    }
+}
