@@ -1,0 +1,114 @@
+using LsFemMpi.Formulas;
+using LsFemMpi.Meshes;
+using LsFemMpi.Spaces;
+
+namespace LsFemMpi.Systems;
+
+/// <summary>Finds the facets of each entry of <c>[boundaries]</c>.</summary>
+internal static class BoundaryParts
+{
+    private const string Everything = "all";
+
+    /// <summary>Collective. The mesh with the entries as its groups of facets, in their order.</summary>
+    /// <param name="mesh">The first level's mesh.</param>
+    /// <param name="entries">The boundaries.</param>
+    /// <param name="condition">Compiles a <c>where</c>.</param>
+    /// <param name="warn">Takes a warning.</param>
+    public static Mesh Label(Mesh mesh, IReadOnlyList<BoundaryEntry> entries, Func<TextFormula, PointFunction> condition, Action<string> warn)
+    {
+        List<int> facets = mesh.BoundaryFacets();
+
+        // Each facet's entries form one of a few sets, numbered like the ranks that share a vertex.
+        var sets = new RankSets();
+        var setOf = new int[facets.Count];
+        for (int index = 0; index < entries.Count; index++)
+        {
+            BoundaryEntry entry = entries[index];
+            bool[] members = entry.Where is null ? InGroup(mesh, facets, entry, warn) : Satisfying(mesh, facets, condition(entry.Where));
+            if (!mesh.World.Any(members.Contains(true)))
+            {
+                throw entry.Where?.Place.Error("no boundary facet has this true at all its vertices. Check the coordinates, and allow for round-off, as in \"x > 0.999\".")
+                    ?? entry.Place.Error("this group has no facet on the boundary. Conditions apply only there; name a group of outer facets.");
+            }
+
+            for (int facet = 0; facet < members.Length; facet++)
+                setOf[facet] = members[facet] ? sets.With(setOf[facet], index) : setOf[facet];
+        }
+
+        int[][] labels = Agree(mesh, [.. setOf.Distinct().Select(set => sets[set])]);
+        Dictionary<int, int> labelOf = labels.Select((members, label) => (sets.Of(members), label)).ToDictionary();
+        int[] facetLabels = [.. mesh.FacetLabels];
+        for (int facet = 0; facet < facets.Count; facet++)
+            facetLabels[facets[facet]] = labelOf[setOf[facet]];
+        PhysicalGroup[] groups = [.. entries.Select((entry, index) => new PhysicalGroup(index, entry.Name))];
+        return mesh with { FacetLabels = facetLabels, Groups = mesh.Groups with { Boundaries = groups, FacetLabels = labels } };
+    }
+
+    /// <summary>The index of the entry whose conditions hold on facets that belong to all of <paramref name="members"/>, or -1.</summary>
+    public static int Ruling(IReadOnlyList<BoundaryEntry> entries, int[] members)
+    {
+        int[] conditions = [.. members.Where(index => (entries[index].Value ?? entries[index].Flux ?? entries[index].Pressure) is not null)];
+        int[] particular = [.. conditions.Where(index => !IsEverything(entries[index]))];
+        if (particular.Length > 1)
+        {
+            throw entries[particular[1]].Place.Error(
+                $"some facets also belong to '{entries[particular[0]].Name}', which gives them a second condition. Let the two not overlap; only 'all' yields.");
+        }
+
+        return particular.Concat(conditions).FirstOrDefault(-1);
+    }
+
+    public static bool IsEverything(BoundaryEntry entry) => entry is { Name: Everything, Where: null };
+
+    private static bool[] InGroup(Mesh mesh, List<int> facets, BoundaryEntry entry, Action<string> warn)
+    {
+        if (IsEverything(entry))
+            return [.. facets.Select(_ => true)];
+        PhysicalGroup[] groups = mesh.Groups.Boundaries;
+        int[] named = GroupNames.Find(groups, entry.Name);
+        if (named.Length == 0)
+        {
+            string remedy = GroupNames.Find(mesh.Groups.Regions, entry.Name).Length > 0 ? "It is a region, a group of cells. " : "";
+            throw entry.Place.Error(
+                $"the mesh has no boundary '{entry.Name}'. {remedy}{GroupNames.Suggest(entry.Name, groups, Everything)} A name of your own needs a 'where'.");
+        }
+
+        bool[] byLabel = Array.ConvertAll(mesh.Groups.FacetLabels, label => label.Intersect(named).Any());
+        if (named.Sum(group => groups[group].InteriorFacets) is > 0 and int interior && byLabel.Contains(true))
+            warn($"{entry.Place}: {interior} facets of this group lie inside the domain, and are left out.");
+        return [.. facets.Select(facet => byLabel[mesh.FacetLabels[facet]])];
+    }
+
+    private static bool[] Satisfying(Mesh mesh, List<int> facets, PointFunction condition)
+    {
+        int dimension = mesh.Dimension;
+        var points = new double[facets.Count * dimension * 2 * dimension];
+        int at = 0;
+        foreach (int facet in facets)
+        {
+            foreach (int corner in Simplex.Parts(dimension, dimension - 1)[facet % mesh.Corners])
+            {
+                mesh.Vertex(mesh.Cell(facet / mesh.Corners)[corner]).CopyTo(points.AsSpan(at));
+                new CellMap(mesh, facet / mesh.Corners).Facet(facet % mesh.Corners, points.AsSpan(at + dimension));
+                at += 2 * dimension;
+            }
+        }
+
+        double[] truths = mesh.World.Together(() => condition.Evaluate(points, new Moment(0, 0)));
+        return [.. truths.Chunk(dimension).Select(atVertices => !atVertices.Contains(0))];
+    }
+
+    // The sets of all ranks, in one order.
+    private static int[][] Agree(Mesh mesh, int[][] sets)
+    {
+        int[] all = [.. mesh.World.AllGather(sets.SelectMany(set => set.Prepend(set.Length)).ToArray()).SelectMany(ofRank => ofRank)];
+        var distinct = new SortedDictionary<string, int[]>(StringComparer.Ordinal);
+        for (int at = 0; at < all.Length; at += 1 + all[at])
+        {
+            int[] set = all[(at + 1)..(at + 1 + all[at])];
+            distinct[string.Join(' ', set)] = set;
+        }
+
+        return [.. distinct.Values];
+    }
+}

@@ -1,0 +1,23 @@
+namespace LsFemMpi.Systems;
+
+/// <summary>One implicit step of viscous sea ice. u is the ocean's velocity relative to the ice, and sigma minus the stress.</summary>
+internal static class SeaIce
+{
+    public static SystemDefinition Define(SystemContext context) => new()
+    {
+        IsVector = true,
+        Parameters =
+        [
+            new("beta", null, Above: 0),
+            new("eta", null, Above: 0),
+            new("drag", "0"),
+            new("v_o", "0", ParameterShape.LikeU),
+            new("f", "0", ParameterShape.LikeU),
+            .. context.HasTime ? Array.Empty<Parameter>() : [new("u_old", "0", ParameterShape.LikeU)],
+        ],
+        Terms = new() { ["viscous"] = "2*eta*(sym(grad(u)) - sym(grad(v_o)))" },
+        Equations = [new("div(sigma) = beta*(u - u_old) + drag*norm(u)*u - f", "1/beta"), new("sigma = viscous", "1/(2*eta)")],
+        Law = "viscous",
+        Fields = new() { ["ice_velocity"] = "v_o - u" },
+    };
+}
