@@ -1,0 +1,66 @@
+using LsFemMpi.Formulas;
+using LsFemMpi.Spaces;
+
+namespace LsFemMpi.LeastSquares;
+
+/// <summary>Consecutive quantities of one basis, in one component of one field, and their first row in a kernel's buffer.</summary>
+internal sealed record FieldRows(int Field, int Component, bool OfSigma, int FirstQuantity, int Quantities, int Row);
+
+/// <summary>Compiled expressions at the points of a batch of cells. Only the quantities that they use are ever computed.</summary>
+internal sealed class CellKernel
+{
+    /// <param name="pullback">The geometry.</param>
+    /// <param name="values">Expressions of <see cref="Symbols"/>.</param>
+    /// <param name="linearForm">The factor of each of <see cref="FieldSymbols.All"/> of a test function, if any.</param>
+    /// <param name="stored">Variables whose values at each point the caller keeps.</param>
+    public CellKernel(Pullback pullback, IReadOnlyList<Node> values, Node[]? linearForm = null, Node[]? stored = null)
+    {
+        Symbols symbols = pullback.Symbols;
+        (int Component, bool OfSigma)[] bases = [.. Enumerable.Range(0, 2 * symbols.Components).Select(index => (index / 2, index % 2 == 1))];
+        (List<Node> outputs, List<FieldRows> tests) = ([], []);
+        if (linearForm is not null)
+        {
+            Node[] factors = pullback.Apply(linearForm);
+            foreach ((int component, bool ofSigma) in bases)
+                Append(tests, outputs, 0, component, ofSigma, pullback.Transpose(factors, component, ofSigma), factor => !factor.IsZero);
+        }
+
+        FirstValue = outputs.Count;
+        outputs.AddRange(pullback.Apply(values));
+        HashSet<Node> used = [.. Graph.Reachable(outputs)];
+        (List<Node> varying, List<FieldRows> inputs) = ([], []);
+        for (int field = 0; field < symbols.Fields.Length; field++)
+        {
+            foreach ((int component, bool ofSigma) in bases)
+                Append(inputs, varying, field, component, ofSigma, pullback.Quantities(field, component, ofSigma), used.Contains);
+        }
+
+        (Inputs, Tests, InputRows, ResultRows) = ([.. inputs], [.. tests], varying.Count, outputs.Count);
+        Code = Kernel.Compile(outputs, new KernelInputs(varying, stored ?? [], pullback.PerCell, pullback.PerPoint, symbols.Uniform));
+    }
+
+    public Kernel Code { get; }
+
+    public FieldRows[] Inputs { get; }
+
+    /// <summary>The first rows of the results: what multiplies the quantities of the test functions.</summary>
+    public FieldRows[] Tests { get; }
+
+    public int InputRows { get; }
+
+    public int ResultRows { get; }
+
+    /// <summary>The row of the results at which the values start.</summary>
+    public int FirstValue { get; }
+
+    public int ValueCount => ResultRows - FirstValue;
+
+    private static void Append(List<FieldRows> ranges, List<Node> rows, int field, int component, bool ofSigma, Node[] quantities, Predicate<Node> matters)
+    {
+        (int first, int last) = (Array.FindIndex(quantities, matters), Array.FindLastIndex(quantities, matters));
+        if (first < 0)
+            return;
+        ranges.Add(new FieldRows(field, component, ofSigma, first, last - first + 1, rows.Count));
+        rows.AddRange(quantities[first..(last + 1)]);
+    }
+}

@@ -1,0 +1,66 @@
+using System.Runtime.InteropServices;
+using LsFemMpi.Meshes;
+using LsFemMpi.Spaces;
+using LsFemMpi.Systems;
+
+namespace LsFemMpi.LeastSquares;
+
+/// <summary>Where some residuals are integrated.</summary>
+/// <param name="Cells">The cells or facets.</param>
+/// <param name="Material">Their material.</param>
+/// <param name="Form">The residuals.</param>
+/// <param name="InTheMean">Whether they are taken at the centroid only.</param>
+internal sealed record Term(CellSet Cells, Material Material, ResidualForm Form, bool InTheMean)
+{
+    public Tabulation Tabulation(int degree) => LeastSquares.Tabulation.Of(Cells.Space.Element, InTheMean ? 1 : degree, Cells.Facet);
+}
+
+/// <summary>A rank's cells and boundary facets, batched by the formulas that hold on them.</summary>
+internal sealed class Domain
+{
+    public Domain(Space space, Forms forms)
+    {
+        (Space, Forms) = (space, forms);
+        (Mesh mesh, Model model) = (space.Mesh, forms.Model);
+        List<int>[] cellsOf = [.. model.Materials.Select(_ => new List<int>())];
+        for (int cell = 0; cell < mesh.CellCount; cell++)
+            cellsOf[model.MaterialIndex(mesh.CellLabels[cell])].Add(cell);
+        Regions = [.. model.Materials.Zip(cellsOf).Where(part => part.Second.Count > 0).Select(part => (part.First, new CellSet(space, [.. part.Second], Interpolation.WholeCell)))];
+
+        var facetsOf = new Dictionary<BoundaryCondition, List<int>[]>();
+        foreach (int slot in mesh.BoundaryFacets())
+        {
+            BoundaryCondition condition = model.ConditionOf(mesh.CellLabels[slot / mesh.Corners], mesh.FacetLabels[slot]);
+            if (!condition.IsConstant)
+                (CollectionsMarshal.GetValueRefOrAddDefault(facetsOf, condition, out _) ??= [[], [], [], []])[slot % mesh.Corners].Add(slot / mesh.Corners);
+        }
+
+        Boundaries =
+        [
+            .. facetsOf.SelectMany(part => Enumerable.Range(0, mesh.Corners)
+                .Where(facet => part.Value[facet].Count > 0)
+                .Select(facet => (part.Key, new CellSet(space, [.. part.Value[facet]], facet)))),
+        ];
+        Terms =
+        [
+            .. Regions.SelectMany(region => region.Material.Residuals
+                .GroupBy(residual => residual.InTheMean)
+                .Select(group => new Term(region.Cells, region.Material, forms.Of([.. group]), group.Key))),
+            .. Boundaries
+                .Where(boundary => boundary.Condition.Residuals.Count > 0)
+                .Select(boundary => new Term(boundary.Facets, boundary.Condition.Material, forms.Of(boundary.Condition.Residuals), false)),
+        ];
+    }
+
+    public Space Space { get; }
+
+    public Forms Forms { get; }
+
+    public IReadOnlyList<(Material Material, CellSet Cells)> Regions { get; }
+
+    /// <summary>The facets that have more than constant values or fluxes.</summary>
+    public IReadOnlyList<(BoundaryCondition Condition, CellSet Facets)> Boundaries { get; }
+
+    /// <summary>The parts of the functional.</summary>
+    public IReadOnlyList<Term> Terms { get; }
+}

@@ -1,0 +1,150 @@
+using System.Runtime.CompilerServices;
+using LsFemMpi.Formulas;
+using LsFemMpi.Spaces;
+
+namespace LsFemMpi.LeastSquares;
+
+/// <summary>Runs a kernel at the points of a set of cells, one batch at a time. This is the only cell routine.</summary>
+internal sealed unsafe class Integral
+{
+    private const int Lanes = Kernel.Lanes;
+
+    private readonly Tabulation tabulation;
+    private readonly AlignedBuffer inputs;
+    private readonly AlignedBuffer results;
+    private readonly AlignedBuffer coefficients;
+    private readonly int vectorBits = Kernel.VectorBits;
+    private readonly int uCount;
+    private readonly int sigmaCount;
+
+    public Integral(CellSet cells, Tabulation tabulation, CellKernel kernel)
+    {
+        (Cells, this.tabulation, Form, Points) = (cells, tabulation, kernel, tabulation.Rule.Count);
+        (uCount, sigmaCount) = (cells.Space.Element.U.Count, cells.Space.Element.Sigma.Count);
+        inputs = new AlignedBuffer(kernel.InputRows * RowLength);
+        results = new AlignedBuffer(kernel.ResultRows * RowLength);
+        coefficients = new AlignedBuffer(sigmaCount * Lanes);
+    }
+
+    public CellSet Cells { get; }
+
+    public CellKernel Form { get; }
+
+    public int Points { get; }
+
+    /// <summary>The numbers in one row of a buffer: one for each point and lane.</summary>
+    public int RowLength => Points * Lanes;
+
+    /// <summary>The kernel's values after <see cref="Run"/>, by value, point and lane.</summary>
+    public double* Values => results.Start + Form.FirstValue * RowLength;
+
+    /// <summary>Evaluates the fields that the kernel reads. They are indexed like <see cref="Symbols.Fields"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Load(int batch, double[]?[] fields)
+    {
+        double* local = coefficients.Start;
+        foreach (FieldRows rows in Form.Inputs)
+        {
+            int count = Count(rows);
+            int* unknowns = Unknowns(batch, rows);
+            fixed (double* field = fields[rows.Field])
+            {
+                double* source = field + rows.Component;
+                for (nint i = 0; i < count * Lanes; i += 4)
+                {
+                    local[i] = source[unknowns[i]];
+                    local[i + 1] = source[unknowns[i + 1]];
+                    local[i + 2] = source[unknowns[i + 2]];
+                    local[i + 3] = source[unknowns[i + 3]];
+                }
+            }
+
+            BatchProduct.Multiply(vectorBits, new(Table(rows), rows.Quantities * Points, count, count, 1), local, inputs.Start + rows.Row * RowLength);
+        }
+    }
+
+    /// <summary>Sets the inputs in some rows to one basis function in every lane, or with a negative number to zero.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void LoadFunction(FieldRows rows, int function)
+    {
+        double* table = Table(rows) + function;
+        double* target = inputs.Start + rows.Row * RowLength;
+        for (int row = 0, count = Count(rows); row < rows.Quantities * Points; row++)
+            new Span<double>(target + row * Lanes, Lanes).Fill(function < 0 ? 0 : table[row * count]);
+    }
+
+    public void Run(int batch, double* stored, double* uniform) =>
+        Form.Code.Run(Points, inputs.Start, stored, Cells.Geometry(batch), tabulation.PerPoint.Start, uniform, results.Start);
+
+    /// <summary>The linear form at some consecutive test functions of one basis, by function and lane.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double* Test(FieldRows rows, int first, int count)
+    {
+        BatchProduct.Multiply(
+            vectorBits, new(Table(rows) + first, count, rows.Quantities * Points, 1, Count(rows)), results.Start + rows.Row * RowLength, coefficients.Start);
+        return coefficients.Start;
+    }
+
+    /// <summary>Adds the linear form at every test function to a vector.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void AddTests(int batch, double* vector)
+    {
+        foreach (FieldRows rows in Form.Tests)
+        {
+            int count = Count(rows);
+            double* local = Test(rows, 0, count);
+            int* unknowns = Unknowns(batch, rows);
+            double* target = vector + rows.Component;
+            for (nint i = 0; i < count * Lanes; i += 4)
+            {
+                target[unknowns[i]] += local[i];
+                target[unknowns[i + 1]] += local[i + 1];
+                target[unknowns[i + 2]] += local[i + 2];
+                target[unknowns[i + 3]] += local[i + 3];
+            }
+        }
+    }
+
+    /// <summary>Runs a kernel without stored data on each batch, and has the caller read its <see cref="Values"/>.</summary>
+    public void ForEachBatch(double[]?[] fields, Moment moment, Action<int> read)
+    {
+        fixed (double* uniform = moment.Values)
+        {
+            for (int batch = 0; batch < Cells.Batches; batch++)
+            {
+                Load(batch, fields);
+                Run(batch, null, uniform);
+                read(batch);
+            }
+        }
+    }
+
+    /// <summary>Adds each value's sum over the points of a cell to that cell's entry in its target.</summary>
+    /// <param name="fields">The fields.</param>
+    /// <param name="moment">The uniform values.</param>
+    /// <param name="targets">For each value, an array with an entry for each cell of the mesh, or with one for their total.</param>
+    public void AddSums(double[]?[] fields, Moment moment, params double[][] targets) => ForEachBatch(fields, moment, batch => AddSums(batch, targets));
+
+    public int Count(FieldRows rows) => rows.OfSigma ? sigmaCount : uCount;
+
+    public int* Unknowns(int batch, FieldRows rows) => Cells.Unknowns(batch) + (rows.OfSigma ? uCount * Lanes : 0);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddSums(int batch, double[][] targets)
+    {
+        ReadOnlySpan<int> cells = Cells.CellsOf(batch);
+        for (int value = 0; value < targets.Length; value++)
+        {
+            double* row = Values + value * RowLength;
+            for (int lane = 0; lane < cells.Length; lane++)
+            {
+                double sum = 0;
+                for (int slot = lane; slot < RowLength; slot += Lanes)
+                    sum += row[slot];
+                targets[value][targets[value].Length == 1 ? 0 : cells[lane]] += sum;
+            }
+        }
+    }
+
+    private double* Table(FieldRows rows) => (rows.OfSigma ? tabulation.Sigma : tabulation.U).Start + rows.FirstQuantity * Points * Count(rows);
+}

@@ -1,0 +1,92 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using LsFemMpi.Spaces;
+
+namespace LsFemMpi.LeastSquares;
+
+/// <summary>One term of the functional, with the Jacobian's data at each of its points.</summary>
+internal sealed unsafe class LinearizedTerm
+{
+    private readonly Tabulation tabulation;
+    private readonly AlignedBuffer stored;
+    private readonly int storedStride;
+    private readonly double[] squaredChanges;
+    private readonly double[] squaredSizes;
+
+    public LinearizedTerm(Term term, int degree)
+    {
+        (Term, tabulation) = (term, term.Tabulation(degree));
+        Action = new Integral(term.Cells, tabulation, term.Form.Action);
+        storedStride = term.Form.StoredCount * Action.RowLength;
+        stored = new AlignedBuffer((long)term.Cells.Batches * storedStride);
+        (squaredChanges, squaredSizes) = (new double[term.Form.StoredCount], new double[term.Form.StoredCount]);
+    }
+
+    public Term Term { get; }
+
+    public Integral Action { get; }
+
+    /// <summary>The largest relative change that the last linearisation made to one of the stored quantities.</summary>
+    public double Change { get; private set; }
+
+    public double* Stored(int batch) => stored.Start + (long)batch * storedStride;
+
+    /// <summary>Stores the Jacobian, adds -R'ᵀR to a vector, and returns this term's value.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double Linearize(double[]?[] fields, Moment moment, double[] descent)
+    {
+        var integral = new Integral(Term.Cells, tabulation, moment.Load < 1 ? Term.Form.PartLoad : Term.Form.Linearization);
+        int length = integral.RowLength;
+        Array.Clear(squaredChanges);
+        Array.Clear(squaredSizes);
+        double value = 0;
+        fixed (double* uniform = moment.Values, target = descent)
+        {
+            for (int batch = 0; batch < Term.Cells.Batches; batch++)
+            {
+                integral.Load(batch, fields);
+                integral.Run(batch, null, uniform);
+                integral.AddTests(batch, target);
+                Vector<double> sum = default;
+                for (int i = 0; i < length; i += Vector<double>.Count)
+                    sum += Vector.Load(integral.Values + i);
+                value += Vector.Sum(sum);
+                for (int row = 0; row < squaredSizes.Length; row++)
+                    Store(row, integral.Values + (row + 1) * length, Stored(batch) + row * length, length);
+            }
+        }
+
+        Change = 0;
+        for (int row = 0; row < squaredSizes.Length; row++)
+            Change = squaredChanges[row] == 0 ? Change : Math.Max(Change, Math.Sqrt(squaredChanges[row] / squaredSizes[row]));
+        return value;
+    }
+
+    /// <summary>Adds R'ᵀR' times the other field to a vector.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Apply(double[]?[] fields, double* uniform, double* product)
+    {
+        for (int batch = 0; batch < Term.Cells.Batches; batch++)
+        {
+            Action.Load(batch, fields);
+            Action.Run(batch, Stored(batch), uniform);
+            Action.AddTests(batch, product);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Store(int row, double* source, double* target, int length)
+    {
+        (Vector<double> change, Vector<double> size) = (default, default);
+        for (int i = 0; i < length; i += Vector<double>.Count)
+        {
+            (Vector<double> now, Vector<double> before) = (Vector.Load(source + i), Vector.Load(target + i));
+            change += (now - before) * (now - before);
+            size += now * now;
+            now.Store(target + i);
+        }
+
+        squaredChanges[row] += Vector.Sum(change);
+        squaredSizes[row] += Vector.Sum(size);
+    }
+}

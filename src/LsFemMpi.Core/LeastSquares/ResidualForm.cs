@@ -1,0 +1,99 @@
+using LsFemMpi.Formulas;
+using LsFemMpi.Spaces;
+using LsFemMpi.Systems;
+
+namespace LsFemMpi.LeastSquares;
+
+/// <summary>The kernels for some residuals that share their points, each compiled when first needed.</summary>
+/// <remarks>
+/// Linearising stores at each point whatever the Jacobian needs of the iterate and the position. The operator then runs
+/// from those numbers, so its zero and constant blocks cost no memory.
+/// </remarks>
+internal sealed class ResidualForm
+{
+    // Loading a stored number costs about as much as this many operations.
+    private const int CostOfStoring = 6;
+
+    private readonly Pullback pullback;
+    private readonly Symbols symbols;
+    private readonly Graph graph;
+    private readonly Node[] entries;
+    private readonly Node[] weights;
+    private readonly Node[] changes;
+    private readonly Node[] stored;
+    private CellKernel? linearization;
+    private CellKernel? partLoad;
+    private CellKernel? action;
+    private CellKernel? linearizedDensity;
+
+    public ResidualForm(Pullback pullback, IReadOnlyList<Residual> residuals)
+    {
+        (this.pullback, symbols, graph) = (pullback, pullback.Symbols, pullback.Symbols.Graph);
+        entries = [.. residuals.SelectMany(residual => residual.Entries)];
+        weights = [.. residuals.SelectMany(residual => residual.Entries.Select(_ => residual.Weight * symbols.Measure))];
+
+        // The Jacobian's action is either the chain rule step by step, or its entries times the step.
+        Node[] chained = graph.Tangent(entries, symbols.Current.All.Zip(symbols.Other.All).ToDictionary());
+        Node[][] columns = Array.ConvertAll(symbols.Current.All, variable => symbols.Derivative(entries, variable));
+        Node[] expanded = [.. entries.Select((_, row) => graph.Sum(columns.Select((column, index) => column[row] * symbols.Other.All[index])))];
+        (changes, stored, _) = new[] { chained, expanded }.Select(Plan).MinBy(plan => plan.Cost);
+    }
+
+    public int StoredCount => stored.Length;
+
+    /// <summary>The integrand of the functional.</summary>
+    public Node Density => Square(entries);
+
+    /// <summary>Tests with -R'ᵀR. Its values are the integrand of the functional, then the numbers to store.</summary>
+    public CellKernel Linearization => linearization ??= Linearize(entries);
+
+    /// <summary>Like <see cref="Linearization"/>, for R(v) - (1 - load) R(start) with the start as the other field.</summary>
+    public CellKernel PartLoad => partLoad ??= Linearize(
+        [.. entries.Zip(graph.Substitute(entries, symbols.Current.All.Zip(symbols.Other.All).ToDictionary()), (now, start) => now - (1 - symbols.Load) * start)]);
+
+    /// <summary>Tests with R'ᵀR' times the other field.</summary>
+    public CellKernel Action
+    {
+        get
+        {
+            Node[] variables = Symbols.Variables(graph, "stored", stored.Length);
+            return action ??= new CellKernel(pullback, [], graph.Substitute(Normal(changes), stored.Zip(variables).ToDictionary()), variables);
+        }
+    }
+
+    /// <summary>The integrand of F_lin, with the step as the other field.</summary>
+    public CellKernel LinearizedDensity => linearizedDensity ??= new CellKernel(pullback, [Square([.. entries.Zip(changes, (entry, change) => entry + change)])]);
+
+    private Node[] Weighted(Node[] values) => [.. values.Zip(weights, (value, weight) => weight * value)];
+
+    private Node Square(Node[] values) => graph.Sum(Weighted(values).Zip(values, (weighted, value) => weighted * value));
+
+    private Node[] Normal(Node[] linear) => graph.Gradient(linear, Weighted(linear), symbols.Other.All);
+
+    private CellKernel Linearize(Node[] values) => new(
+        pullback, [Square(values), .. stored], graph.Gradient(entries, Array.ConvertAll(Weighted(values), value => -value), symbols.Current.All));
+
+    // What the operator reads of the point: the last nodes that know the iterate or the position, but not the step.
+    private (Node[] Changes, Node[] Stored, int Cost) Plan(Node[] linear)
+    {
+        HashSet<Node> ofPoint = [.. symbols.Current.All, .. symbols.Previous.All, .. symbols.Position];
+        HashSet<Node> ofStep = [.. symbols.Other.All, symbols.Measure];
+        var frontier = new List<Node>();
+        foreach (Node node in Graph.Reachable(Normal(linear)))
+        {
+            Node[] operands = [.. node.Operands];
+            if (operands.Any(ofStep.Contains))
+            {
+                frontier.AddRange(operands.Where(ofPoint.Contains));
+                ofStep.Add(node);
+            }
+            else if (operands.Any(ofPoint.Contains))
+            {
+                ofPoint.Add(node);
+            }
+        }
+
+        Node[] distinct = [.. frontier.Distinct()];
+        return (linear, distinct, CostOfStoring * distinct.Length + ofStep.Count);
+    }
+}
