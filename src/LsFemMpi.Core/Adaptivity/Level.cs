@@ -1,0 +1,64 @@
+using LsFemMpi.Formulas;
+using LsFemMpi.LeastSquares;
+using LsFemMpi.Meshes;
+using LsFemMpi.Spaces;
+
+namespace LsFemMpi.Adaptivity;
+
+/// <summary>A mesh with its space and the state on it.</summary>
+/// <param name="Space">The space.</param>
+/// <param name="Forms">The model and its kernels.</param>
+/// <param name="Moment">The time of the solution.</param>
+/// <param name="Solution">The solution, or the guess from which it is found.</param>
+/// <param name="Previous">The solution of the time step before, if the model uses it.</param>
+internal sealed record Level(Space Space, Forms Forms, Moment Moment, double[] Solution, double[]? Previous) : ILevelView
+{
+    /// <summary>What was measured of the solution, once it is found.</summary>
+    public Estimate? Estimate { get; init; }
+
+    /// <summary>The solutions of the levels before, where they are to be compared with an overkill solution.</summary>
+    public IReadOnlyList<double[]> Earlier { get; init; } = [];
+
+    public Mesh Mesh => Space.Mesh;
+
+    public double? Time => Moment.Step > 0 ? Moment.Time : null;
+
+    public double[]?[] Fields => [Solution, Previous, null];
+
+    /// <summary>Collective. The same state on a refined mesh, which is rebalanced if need be, in the same or a higher order.</summary>
+    public Level On(Refinement refinement, int order)
+    {
+        double[][] state = Previous is null ? [Solution] : [Solution, Previous];
+        CellValues values = CellValues.Of(Space, [.. state, .. Earlier]).Refined(refinement).Rebalanced();
+        values = order == Space.Element.Order ? values : values.InOrder(order);
+        var space = new Space(values.Mesh, order, Space.Components);
+        double[][] vectors = values.ToVectors(space);
+        return new Level(space, Forms, Moment, vectors[0], Previous is null ? null : vectors[1]) { Earlier = vectors[state.Length..] };
+    }
+
+    /// <summary>A copy of the solution, to go on from while this one stays the last good level.</summary>
+    public double[] CopyOfSolution()
+    {
+        double[] copy = Space.NewVector();
+        Solution.CopyTo(copy, 0);
+        return copy;
+    }
+
+    public Snapshot Sample() => Sampling.Of(this);
+
+    public double[] Evaluate(double[] point) => Readings.U(Space, Solution, Locate(Mesh, new Place("Evaluate", "point"), point));
+
+    /// <summary>Collective.</summary>
+    /// <exception cref="InputException">The point is not in the mesh.</exception>
+    public static Location Locate(Mesh mesh, Place place, double[] point)
+    {
+        if (point.Length != mesh.Dimension)
+            throw place.Error($"the point has {point.Length} coordinates, but the mesh is {mesh.Dimension}D. Give {mesh.Dimension}.");
+        if (Readings.Locate(mesh, point) is { } location)
+            return location;
+        Bounds bounds = Bounds.Of(mesh);
+        throw place.Error(
+            $"the point {PointFunction.Describe(point)} is outside the mesh, which spans {PointFunction.Describe(bounds.Low)} to "
+            + $"{PointFunction.Describe(bounds.High)}. Move it inside; a curved boundary is meshed by straight facets.");
+    }
+}

@@ -1,0 +1,126 @@
+using LsFemMpi.Elements;
+using LsFemMpi.LeastSquares;
+using LsFemMpi.Parallel;
+using LsFemMpi.Solvers;
+using LsFemMpi.Spaces;
+
+namespace LsFemMpi.Adaptivity;
+
+/// <summary>Solves and estimates on one mesh after another. All members are collective.</summary>
+internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action<string> note) : IDisposable
+{
+    private readonly ErrorBound bound = new();
+    private Domain? domain;
+    private BoundaryValues? boundary;
+    private GaussNewton? newton;
+    private int extraDegree;
+    private (int Newton, int Linear) counted;
+
+    /// <summary>The functional that round-off alone would cause in the last solution.</summary>
+    public double Floor { get; private set; }
+
+    /// <summary>The Gauss-Newton and linear steps since the last call.</summary>
+    public (int Newton, int Linear) TakeCounts()
+    {
+        (int, int) counts = (counted.Newton + (newton?.Steps ?? 0), counted.Linear + (newton?.LinearIterations ?? 0));
+        counted = (-newton?.Steps ?? 0, -newton?.LinearIterations ?? 0);
+        return counts;
+    }
+
+    /// <summary>Minimises the functional, starting from the level's solution and overwriting it.</summary>
+    /// <exception cref="SolverException">No minimum was found.</exception>
+    public Level Solve(Level level)
+    {
+        Prepare(level);
+        while (true)
+        {
+            double[] target = Start(level);
+            LoadStepping.Minimize(newton!, boundary!, level.Fields, level.Moment, target, settings, note);
+            level = Measure(level);
+
+            // The estimate is taken with a finer rule. If the two disagree, the rule of the solve did not resolve the data.
+            double mismatch = Math.Abs(Math.Sqrt(level.Estimate!.Functional) - Math.Sqrt(newton!.Value));
+            double allowed = Math.Clamp(settings.Tolerance / 2, 0.005, 0.05) * Math.Sqrt(level.Estimate.Functional) + Math.Sqrt(Floor);
+            if (mismatch <= allowed || newton.Degree == Quadrature.HighestDegree || extraDegree == 4)
+                return level;
+            extraDegree += 2;
+            UseRule(level);
+        }
+    }
+
+    /// <summary>Minimises F_lin at the level's solution, and gives F, that minimum and each cell's share of it.</summary>
+    public (double Functional, double Linearized, double[] Indicators, Func<Level> TakeStep) Linearize(Level level)
+    {
+        Prepare(level);
+        double[] target = Start(level);
+        double value = newton!.Value;
+        (double start, LinearStep step, _) = newton.Direction(level.Solution, target, settings.Tolerance, 0);
+        double[] indicators;
+        using (phases.Enter("estimate"))
+            indicators = Estimate.LinearizedIndicators(domain!, [level.Solution, level.Previous, newton.Step], level.Moment, newton.Degree);
+        return (value, level.Space.World.Sum(indicators.Sum()), indicators, TakeStep);
+
+        Level TakeStep()
+        {
+            Level next = level with { Solution = level.CopyOfSolution() };
+            newton.Search(next.Fields, next.Moment, start, step.Decrease);
+            return Measure(next);
+        }
+    }
+
+    /// <summary>Frees what was set up for the last mesh, to make room for the next.</summary>
+    public void Dispose()
+    {
+        ReleaseNewton();
+        (domain, boundary) = (null, null);
+    }
+
+    private void Prepare(Level level)
+    {
+        if (domain?.Space == level.Space && domain.Forms == level.Forms)
+            return;
+        Dispose();
+        using Phases.Scope phase = phases.Enter("spaces");
+        domain = new Domain(level.Space, level.Forms);
+        boundary = new BoundaryValues(level.Space, (cell, facet) => level.Forms.Model.ConditionOf(cell, facet).Constraints);
+        extraDegree = Math.Max(0, extraDegree - 2);
+        UseRule(level);
+    }
+
+    private void UseRule(Level level)
+    {
+        ReleaseNewton();
+        using Phases.Scope phase = phases.Enter("assembly");
+        int degree = Math.Min(2 * level.Space.Element.Order + extraDegree, Quadrature.HighestDegree);
+        newton = new GaussNewton(domain!, boundary!, degree, settings.Linear, bound, phases);
+    }
+
+    private void ReleaseNewton()
+    {
+        counted = TakeCounts();
+        newton?.Dispose();
+        newton = null;
+    }
+
+    // Linearises at the guess, and returns the boundary values.
+    private double[] Start(Level level)
+    {
+        double[] target = boundary!.Evaluate(level.Moment, newton!.Step);
+        if (double.IsFinite(newton.Linearize(level.Fields, level.Moment)))
+            return target;
+        NonFinite.Blame(domain!, level.Fields, level.Moment, newton.Degree, dataOnly: level.Estimate is not null);
+        throw new SolverException("the equations are not finite at the solution carried over");
+    }
+
+    private Level Measure(Level level)
+    {
+        using Phases.Scope phase = phases.Enter("estimate");
+        int degree = Math.Min(newton!.Degree + 2, Quadrature.HighestDegree);
+        Estimate estimate = Estimate.Of(domain!, level.Fields, level.Moment, degree);
+        Floor = newton.Floor;
+        if (double.IsFinite(estimate.Functional + estimate.Oscillation + (estimate.Errors is var (u, sigma) ? u + sigma : 0)))
+            return level with { Estimate = estimate };
+        NonFinite.Blame(domain!, level.Fields, level.Moment, degree, dataOnly: true);
+        throw new SolverException("the equations are not finite somewhere at the solution that was found");
+    }
+}

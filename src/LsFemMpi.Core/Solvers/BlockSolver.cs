@@ -1,0 +1,115 @@
+using LsFemMpi.Meshes;
+using LsFemMpi.Parallel;
+using LsFemMpi.Spaces;
+using Petsc.Net;
+
+namespace LsFemMpi.Solvers;
+
+/// <summary>One cycle of hypre's AMG on a lowest-order block. All members are collective.</summary>
+internal sealed class BlockSolver : IDisposable
+{
+    // Below this many rows a factorisation is as cheap, and hypre's auxiliary problems can be too small for it to set up.
+    private const int FewestRowsForMultigrid = 1000;
+
+    private readonly Communicator world;
+    private readonly List<IDisposable> owned = [];
+    private readonly Mat matrix;
+    private readonly Vec input;
+    private readonly Vec output;
+    private readonly Pc preconditioner;
+
+    private BlockSolver(Communicator world, SparseRows rows, int blockSize, string prefix, Action<BlockSolver, Pc> configure)
+    {
+        this.world = world;
+        (Input, Output) = (GC.AllocateArray<double>(rows.Count, pinned: true), GC.AllocateArray<double>(rows.Count, pinned: true));
+        input = Own(Vec.Over(world.Native, Input, 0, rows.Count));
+        output = Own(Vec.Over(world.Native, Output, 0, rows.Count));
+        matrix = Own(rows.ToMatrix(world.Native, rows.Count, blockSize));
+        matrix.MarkPositiveDefinite();
+        preconditioner = NewPreconditioner(prefix);
+        if (world.Sum((long)rows.Count) >= FewestRowsForMultigrid && TrySetUp(configure))
+            return;
+        preconditioner = NewPreconditioner(prefix + "direct_");
+        Factorization.Configure(preconditioner);
+        preconditioner.SetUp();
+    }
+
+    public double[] Input { get; }
+
+    public double[] Output { get; }
+
+    /// <summary>BoomerAMG on the P_1 block of u.</summary>
+    public static BlockSolver ForU(Space space, SparseRows rows) => new(space.World, rows, space.Components, "u_", (_, preconditioner) =>
+    {
+        preconditioner.SetHypreType("boomeramg");
+        using IDisposable defaults = Options.Defaults(
+            ("u_pc_hypre_boomeramg_coarsen_type", "HMIS"),
+            ("u_pc_hypre_boomeramg_interp_type", "ext+i"),
+            ("u_pc_hypre_boomeramg_P_max", "4"),
+            ("u_pc_hypre_boomeramg_no_CF", "true"),
+            ("u_pc_hypre_boomeramg_relax_type_all", "l1scaled-SOR/Jacobi"));
+        preconditioner.SetFromOptions();
+    });
+
+    /// <summary>AMS in 2D, where RT_0 is Nédélec's space turned by 90 degrees, and ADS in 3D, on one row of sigma.</summary>
+    public static BlockSolver ForSigma(Space space, SparseRows rows) => new(space.World, rows, 1, "sigma_", (solver, preconditioner) =>
+    {
+        int dimension = space.Mesh.Dimension;
+        double unit = Bounds.Of(space.Mesh).LongestSide;
+        Mat FromVertices(SparseRows map) => solver.Own(map.ToMatrix(space.World.Native, space.Vertices.OwnedCount));
+        Mat[] ByAxis(Func<Space, int, double, SparseRows> map) => [.. Enumerable.Range(0, dimension).Select(axis => FromVertices(map(space, axis, unit)))];
+        preconditioner.SetHypreType(dimension == 2 ? "ams" : "ads");
+        preconditioner.SetDiscreteGradient(FromVertices(DeRham.Gradient(space)));
+        if (dimension == 3)
+            preconditioner.SetDiscreteCurl(solver.Own(DeRham.Curl(space).ToMatrix(space.World.Native, space.EntitiesOf(1).OwnedCount)));
+        preconditioner.SetInterpolations(dimension, dimension == 3 ? ByAxis(DeRham.ThroughFaces) : null, ByAxis(DeRham.AlongEdges));
+        using IDisposable defaults = dimension == 2
+            ? Options.Defaults(("sigma_pc_hypre_ams_print_level", "0"), ("sigma_pc_hypre_ams_cycle_type", "13"))
+            : Options.Defaults(("sigma_pc_hypre_ads_print_level", "0"), ("sigma_pc_hypre_ads_cycle_type", "13"));
+        preconditioner.SetFromOptions();
+    });
+
+    /// <summary>Approximately solves for <see cref="Input"/>, into <see cref="Output"/>.</summary>
+    public void Apply() => preconditioner.Apply(input, output);
+
+    public void Dispose()
+    {
+        owned.Reverse();
+        owned.ForEach(item => item.Dispose());
+        owned.Clear();
+    }
+
+    private T Own<T>(T item)
+        where T : IDisposable
+    {
+        owned.Add(item);
+        return item;
+    }
+
+    private Pc NewPreconditioner(string prefix)
+    {
+        Pc result = Own(new Pc(world.Native, prefix));
+        result.SetOperator(matrix);
+        return result;
+    }
+
+    // hypre reports an empty row of a coarse matrix only after it has finished, and only on the ranks that hold one.
+    private bool TrySetUp(Action<BlockSolver, Pc> configure)
+    {
+        preconditioner.SetType("hypre");
+        configure(this, preconditioner);
+        bool failed = false;
+        try
+        {
+            preconditioner.SetUp();
+        }
+        catch (PetscException)
+        {
+            Hypre.ClearErrors();
+            failed = true;
+            Console.Error.WriteLine("DEBUG hypre set-up failed");
+        }
+
+        return !world.Any(failed);
+    }
+}

@@ -1,0 +1,70 @@
+namespace LsFemMpi.Solvers;
+
+/// <summary>Follows CG's coefficients, to know how far it has lowered F_lin and to bound what is left.</summary>
+/// <remarks>
+/// The squared energy error is at most 1 / (μ Σ 1/(r·z)) for any μ below the preconditioned operator's spectrum (Meurant
+/// and Tichý). Here μ is the smallest Ritz value seen. A short solve sees little of the spectrum, so μ is kept between solves.
+/// </remarks>
+internal sealed class ErrorBound
+{
+    // A solve that lowers r·z by this factor has seen enough to replace what was known.
+    private const double Thorough = 1e-5;
+
+    private readonly List<double> diagonal = [];
+    private readonly List<double> squaredOffDiagonal = [];
+    private double known = double.NaN;
+    private double ritz;
+    private double first;
+    private double last;
+    private double inverseSum;
+    private double carried;
+
+    /// <summary>How far F_lin has fallen in this solve.</summary>
+    public double Decrease { get; private set; }
+
+    /// <summary>A bound on how far F_lin can still fall.</summary>
+    public double Remaining => last == 0 ? 0
+        : double.IsNaN(known) ? (IsThorough ? 1 / (ritz * inverseSum) : double.PositiveInfinity)
+        : 1 / (Math.Min(known, ritz) * inverseSum);
+
+    private bool IsThorough => last <= Thorough * first;
+
+    public void Start(double product)
+    {
+        diagonal.Clear();
+        squaredOffDiagonal.Clear();
+        (first, last, inverseSum, carried, Decrease, ritz) = (product, product, 1 / product, 0, 0, double.PositiveInfinity);
+    }
+
+    /// <summary>Takes one step's p·Ap, and the r·z after it.</summary>
+    public void Step(double curvature, double product)
+    {
+        (double alpha, double beta) = (last / curvature, product / last);
+        diagonal.Add(1 / alpha + carried);
+        ritz = SmallestEigenvalue(Math.Min(ritz, diagonal[0]));
+        squaredOffDiagonal.Add(beta / (alpha * alpha));
+        (carried, Decrease, last, inverseSum) = (beta / alpha, Decrease + alpha * last, product, inverseSum + 1 / product);
+    }
+
+    public void Finish()
+    {
+        if (diagonal.Count > 0)
+            known = IsThorough || double.IsNaN(known) ? ritz : Math.Min(known, ritz);
+    }
+
+    // Lanczos's tridiagonal matrix minus a shift has positive pivots exactly when the shift is below its spectrum.
+    private double SmallestEigenvalue(double start)
+    {
+        double shift = start;
+        for (int attempt = 0; attempt < 1000; attempt++, shift *= 0.9)
+        {
+            double pivot = diagonal[0] - shift;
+            for (int row = 1; row < diagonal.Count && pivot > 0; row++)
+                pivot = diagonal[row] - shift - squaredOffDiagonal[row - 1] / pivot;
+            if (pivot > 0)
+                break;
+        }
+
+        return shift;
+    }
+}

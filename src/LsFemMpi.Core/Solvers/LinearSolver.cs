@@ -1,0 +1,166 @@
+using LsFemMpi.LeastSquares;
+using LsFemMpi.Parallel;
+using LsFemMpi.Spaces;
+using Petsc.Net;
+
+namespace LsFemMpi.Solvers;
+
+/// <summary>What a linear solve achieved.</summary>
+/// <param name="Decrease">How far the step lowers F_lin, which is also its squared energy norm.</param>
+/// <param name="Remaining">A bound on how far F_lin could still fall.</param>
+internal readonly record struct LinearStep(double Decrease, double Remaining);
+
+/// <summary>Solves the Gauss-Newton systems of one level with PETSc's KSP. All members are collective.</summary>
+internal sealed class LinearSolver : IDisposable
+{
+    private const int MostIterations = 10_000;
+
+    // The preconditioner is set up again when the Jacobian has changed by this fraction.
+    private const double DriftAllowed = 0.25;
+
+    private readonly Functional functional;
+    private readonly BoundaryValues boundary;
+    private readonly ErrorBound bound;
+    private readonly Phases phases;
+    private readonly Space space;
+    private readonly Ksp ksp;
+    private readonly Mat shell;
+    private readonly Multigrid? multigrid;
+    private readonly bool followsCg;
+    private readonly double[] input;
+    private readonly double[] product;
+    private Mat? assembled;
+    private double driftAtSetUp = double.NegativeInfinity;
+    private double curvature;
+    private Func<double, double> allowed = _ => 0;
+
+    public LinearSolver(Functional functional, BoundaryValues boundary, LinearSolverKind kind, ErrorBound bound, Phases phases)
+    {
+        (this.functional, this.boundary, this.bound, this.phases, space) = (functional, boundary, bound, phases, functional.Space);
+        (input, product) = (space.NewVector(), space.NewVector());
+        shell = Mat.Shell(space.World.Native, space.OwnedSize, Multiply);
+        ksp = new Ksp(space.World.Native);
+        ksp.SetType(kind == LinearSolverKind.Direct ? "preonly" : "cg");
+        if (kind == LinearSolverKind.Direct)
+        {
+            Factorization.Configure(ksp.Pc);
+        }
+        else if (!Options.Has("pc_type"))
+        {
+            multigrid = new Multigrid(functional, boundary);
+            ksp.Pc.SetShell(multigrid.Apply);
+        }
+
+        // Any other method, or a tolerance of the user's, is left to PETSc's own test.
+        followsCg = (Options.Get("ksp_type") ?? ksp.Type) == "cg"
+            && !Array.Exists(["ksp_rtol", "ksp_atol", "ksp_norm_type", "ksp_cg_single_reduction"], Options.Has);
+        ksp.SetTolerances(1e-8, MostIterations);
+        if (followsCg)
+        {
+            ksp.UseNaturalNorm();
+            ksp.SetConvergenceTest(Judge);
+        }
+
+        ksp.SetFromOptions();
+    }
+
+    /// <summary>The operator's diagonal at the last set-up.</summary>
+    public double[] Diagonal { get; private set; } = [];
+
+    /// <summary>KSP iterations so far, those of failed solves included.</summary>
+    public int Iterations { get; private set; }
+
+    /// <summary>Refuses an unknown solver or preconditioner among PETSc's options.</summary>
+    public static void CheckOptions()
+    {
+        foreach (string option in (string[])["ksp_type", "pc_type", "u_pc_type", "sigma_pc_type"])
+        {
+            if (Options.Get(option) is { } type && !(option == "ksp_type" ? Petsc.Net.Petsc.IsKspType(type) : Petsc.Net.Petsc.IsPcType(type)))
+                throw new InputException($"PETSc option -{option}: PETSc has no '{type}'. Use one such as {(option == "ksp_type" ? "cg" : "hypre")}, or leave the option out.");
+        }
+    }
+
+    /// <summary>Sets the preconditioner up for the present Jacobian, unless it is close enough to the last.</summary>
+    public void Prepare()
+    {
+        // A factorisation is the solver itself, so it must be of the very matrix.
+        if (functional.Drift - driftAtSetUp <= (multigrid is null ? 0 : DriftAllowed))
+            return;
+        driftAtSetUp = functional.Drift;
+        using Phases.Scope phase = phases.Enter("preconditioner");
+        if (multigrid is not null)
+        {
+            Diagonal = multigrid.Update();
+            ksp.SetOperators(shell, shell);
+            return;
+        }
+
+        var block = new CellBlock(space.Mesh.CellCount, 0, space.Element.Count, 0, space.Components);
+        Diagonal = CellMatrices.Compute(functional, block);
+        var isFixed = new bool[space.Size];
+        Array.ForEach(boundary.Fixed, unknown => isFixed[unknown] = true);
+        Mat? former = assembled;
+        assembled = MatrixAssembly.Assemble(space.Exchange, space.CellNodes, block, isFixed).ToMatrix(space.World.Native, space.OwnedSize);
+        assembled.MarkPositiveDefinite();
+        ksp.SetOperators(shell, assembled);
+        former?.Dispose();
+        ksp.SetUp();
+    }
+
+    /// <summary>Finds the step that minimises F_lin with the fixed unknowns held. Its ghosts are left as they are.</summary>
+    /// <param name="descent">-R'ᵀR. Its fixed entries are set to zero.</param>
+    /// <param name="step">Takes the step.</param>
+    /// <param name="allowedRemainder">Given how far F_lin has fallen, how much of a further fall may be left undone.</param>
+    /// <exception cref="SolverException">The solver diverged.</exception>
+    public LinearStep Solve(double[] descent, double[] step, Func<double, double> allowedRemainder)
+    {
+        using Phases.Scope phase = phases.Enter("linear_solve");
+        allowed = allowedRemainder;
+        Array.ForEach(boundary.OwnedFixed, unknown => descent[unknown] = 0);
+        using Vec right = Vec.Over(space.World.Native, descent, 0, space.OwnedSize);
+        using Vec solution = Vec.Over(space.World.Native, step, 0, space.OwnedSize);
+        ksp.Solve(right, solution);
+        Iterations += ksp.Iterations;
+        Array.ForEach(boundary.OwnedFixed, unknown => step[unknown] = 0);
+        double decrease = space.World.Sum(Vectors.Dot(descent.AsSpan(0, space.OwnedSize), step));
+        if (space.World.Any(ksp.Reason < 0) || !double.IsFinite(decrease))
+        {
+            string reason = space.World.Broadcast(ksp.Reason < 0 ? ksp.ReasonText : "a result that is not finite");
+            throw new SolverException($"the linear solver failed after {ksp.Iterations} steps ({reason})");
+        }
+
+        if (followsCg)
+            bound.Finish();
+        return new LinearStep(Math.Abs(decrease), followsCg ? bound.Remaining : 0);
+    }
+
+    public void Dispose()
+    {
+        ksp.Dispose();
+        multigrid?.Dispose();
+        assembled?.Dispose();
+        shell.Dispose();
+    }
+
+    private void Multiply(ReadOnlySpan<double> vector, Span<double> result)
+    {
+        vector.CopyTo(input);
+        foreach (int unknown in boundary.OwnedFixed)
+            input[unknown] = 0;
+        functional.Apply(input, product);
+        foreach (int unknown in boundary.OwnedFixed)
+            product[unknown] = Diagonal[unknown] * vector[unknown];
+        product.AsSpan(0, result.Length).CopyTo(result);
+        if (followsCg)
+            curvature = space.World.Sum(Vectors.Dot(vector, result));
+    }
+
+    private KspVerdict Judge(int iteration, double norm)
+    {
+        if (iteration == 0)
+            bound.Start(norm * norm);
+        else
+            bound.Step(curvature, norm * norm);
+        return bound.Remaining <= allowed(bound.Decrease) ? KspVerdict.Converged : KspVerdict.Continue;
+    }
+}

@@ -1,0 +1,58 @@
+using LsFemMpi.Parallel;
+using LsFemMpi.Spaces;
+
+namespace LsFemMpi.Solvers;
+
+/// <summary>Reaches a solution that damped Gauss-Newton cannot, by applying the load and the boundary values in steps.</summary>
+/// <remarks>The load is whatever the start leaves of the residual: at the fraction s, R(v) - (1 - s) R(start) is minimised.</remarks>
+internal static class LoadStepping
+{
+    private const double FirstIncrement = 0.25;
+    private const double SmallestIncrement = 1e-3;
+    private const double PartTolerance = 0.3;
+    private const int StepsForAPart = 12;
+
+    /// <summary>Collective. Minimises from the first of the fields, at which <paramref name="newton"/> is linearised.</summary>
+    /// <exception cref="SolverException">It did not converge.</exception>
+    public static void Minimize(
+        GaussNewton newton, BoundaryValues boundary, double[]?[] fields, Moment moment, double[] target, SolverSettings settings, Action<string> note)
+    {
+        double[] iterate = fields[0]!;
+        double[] start = [.. iterate];
+        try
+        {
+            newton.Minimize(fields, moment, target, settings.Tolerance, settings.MaxNewtonSteps);
+            return;
+        }
+        catch (SolverException failure) when (!newton.IsLinear)
+        {
+            note($"At the full load {failure.Message}; applying the load and the boundary values in steps.");
+        }
+
+        fields = [iterate, fields[1], start];
+        double[] reached = [.. start];
+        (double load, double increment) = (0, FirstIncrement);
+        while (load < 1)
+        {
+            Moment part = moment with { Load = Math.Min(1, load + increment) };
+            double[] values = [.. target.Select((value, i) => value - (1 - part.Load) * (value - start[boundary.Fixed[i]]))];
+            reached.CopyTo(iterate, 0);
+            int before = newton.Steps;
+            try
+            {
+                newton.Linearize(fields, part);
+                newton.Minimize(fields, part, values, PartTolerance, Math.Min(StepsForAPart, settings.MaxNewtonSteps));
+                iterate.CopyTo(reached, 0);
+                (load, increment) = (part.Load, newton.Steps - before <= StepsForAPart / 2 ? 2 * increment : increment);
+            }
+            catch (SolverException failure)
+            {
+                increment = (part.Load - load) / 4;
+                if (increment < SmallestIncrement)
+                    throw new SolverException($"{failure.Message}, beyond {100 * load:F1} % of the load");
+            }
+        }
+
+        newton.Minimize(fields, moment, target, settings.Tolerance, settings.MaxNewtonSteps);
+    }
+}

@@ -1,0 +1,196 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using LsFemMpi.LeastSquares;
+using LsFemMpi.Meshes;
+using LsFemMpi.Parallel;
+
+namespace LsFemMpi.Solvers;
+
+/// <summary>Adds cell matrices into the rows that each rank owns. A fixed unknown keeps only its diagonal entry.</summary>
+internal sealed class MatrixAssembly
+{
+    private readonly GhostExchange layout;
+    private readonly int[] cellNodes;
+    private readonly CellBlock block;
+    private readonly bool[] isFixed;
+    private readonly Incidence incidence;
+    private readonly long[] globals;
+    private readonly int width;
+
+    // The row being summed: its columns' global nodes, a small dense block for each, and each local node's place among them.
+    private readonly int[] places;
+    private long[] rowColumns = new long[64];
+    private int[] rowNodes = new int[64];
+    private int[] order = new int[64];
+    private double[] rowValues;
+    private int rowLength;
+
+    private MatrixAssembly(GhostExchange layout, int[] cellNodes, CellBlock block, bool[] isFixed)
+    {
+        (this.layout, this.cellNodes, this.block, this.isFixed, width) = (layout, cellNodes, block, isFixed, block.Components);
+        (incidence, globals) = (new Incidence(cellNodes, layout.Count), layout.GlobalNumbers());
+        (places, rowValues) = (new int[layout.Count], new double[rowColumns.Length * width * width]);
+        Array.Fill(places, -1);
+    }
+
+    /// <summary>Collective.</summary>
+    /// <param name="layout">The nodes.</param>
+    /// <param name="cellNodes">The node of each of the block's functions on each cell.</param>
+    /// <param name="block">The cell matrices.</param>
+    /// <param name="isFixed">For each node and each of the block's components.</param>
+    public static SparseRows Assemble(GhostExchange layout, int[] cellNodes, CellBlock block, bool[] isFixed)
+    {
+        var assembly = new MatrixAssembly(layout, cellNodes, block, isFixed);
+        long[][] received = layout.World.Exchange(layout.Neighbours, Array.ConvertAll(layout.Ghosts, assembly.PackRows));
+        return assembly.OwnedRows(received);
+    }
+
+    // For each ghost: the count of its columns, then each column with its block.
+    private long[] PackRows(int[] ghosts)
+    {
+        var packed = new List<long>();
+        foreach (int node in ghosts)
+        {
+            SumCells(node);
+            packed.Add(rowLength);
+            for (int place = 0; place < rowLength; place++)
+            {
+                packed.Add(rowColumns[place]);
+                packed.AddRange(MemoryMarshal.Cast<double, long>(rowValues.AsSpan(place * width * width, width * width)));
+            }
+        }
+
+        return [.. packed];
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private SparseRows OwnedRows(long[][] received)
+    {
+        (int[] firstPart, List<ForeignPart> parts) = Index(received);
+        var starts = new int[layout.OwnedCount * width + 1];
+        long capacity = 16 + (long)cellNodes.Length * (block.Functions - 1) * width * width / (layout.Count < cellNodes.Length / 3 ? 2 : 1) + starts.Length;
+        (long[] columns, double[] values) = (GC.AllocateUninitializedArray<long>(checked((int)capacity)), GC.AllocateUninitializedArray<double>((int)capacity));
+        int count = 0;
+        for (int node = 0; node < layout.OwnedCount; node++)
+        {
+            SumCells(node);
+            for (int part = firstPart[node]; part != 0; part = parts[part - 1].Next)
+                AddForeign(parts[part - 1].Entries.Span);
+            SortRow();
+            if (count + (long)rowLength * width * width > columns.Length)
+            {
+                Array.Resize(ref columns, checked(count + count / 2 + rowLength * width * width));
+                Array.Resize(ref values, columns.Length);
+            }
+
+            for (int component = 0; component < width; component++)
+            {
+                for (int i = 0; i < rowLength; i++)
+                {
+                    int place = order[i];
+                    for (int other = 0; other < width; other++)
+                    {
+                        double value = rowValues[(place * width + component) * width + other];
+                        if (value != 0 || (rowNodes[place] == node && other == component))
+                            (columns[count], values[count++]) = (rowColumns[place] * width + other, value);
+                    }
+                }
+
+                starts[node * width + component + 1] = count;
+            }
+        }
+
+        return new SparseRows(starts, columns, values);
+    }
+
+    // Chains, for each owned node, what the neighbours add to its row. Links count from 1.
+    private (int[] FirstPart, List<ForeignPart> Parts) Index(long[][] received)
+    {
+        (int[] firstPart, List<ForeignPart> parts) = (new int[layout.OwnedCount], []);
+        for (int neighbour = 0; neighbour < received.Length; neighbour++)
+        {
+            int at = 0;
+            foreach (int node in layout.Owned[neighbour])
+            {
+                int length = (int)received[neighbour][at] * (1 + width * width);
+                parts.Add(new ForeignPart(received[neighbour].AsMemory(at + 1, length), firstPart[node]));
+                (firstPart[node], at) = (parts.Count, at + 1 + length);
+            }
+        }
+
+        return (firstPart, parts);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SumCells(int node)
+    {
+        (int functions, double[] matrices) = (block.Functions, block.Values);
+        rowLength = 0;
+        foreach (int slot in incidence.Slots(node))
+        {
+            int first = slot - slot % functions;
+            for (int function = 0; function < functions; function++)
+            {
+                int column = cellNodes[first + function];
+                int place = places[column] >= 0 ? places[column] : places[column] = NewPlace(globals[column], column);
+                for (int component = 0; component < width; component++)
+                {
+                    for (int other = 0; other < width; other++)
+                    {
+                        (int row, int unknown) = (node * width + component, column * width + other);
+                        if (!(isFixed[row] || isFixed[unknown]) || row == unknown)
+                            rowValues[(place * width + component) * width + other] += matrices[((slot * width + component) * functions + function) * width + other];
+                    }
+                }
+            }
+        }
+
+        for (int place = 0; place < rowLength; place++)
+            places[rowNodes[place]] = -1;
+    }
+
+    private void AddForeign(ReadOnlySpan<long> entries)
+    {
+        for (int at = 0; at < entries.Length; at += 1 + width * width)
+        {
+            int place = rowColumns.AsSpan(0, rowLength).IndexOf(entries[at]);
+            place = place >= 0 ? place : NewPlace(entries[at], -1);
+            for (int i = 0; i < width * width; i++)
+                rowValues[place * width * width + i] += BitConverter.Int64BitsToDouble(entries[at + 1 + i]);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int NewPlace(long global, int node)
+    {
+        if (rowLength == rowColumns.Length)
+            Grow();
+        (rowColumns[rowLength], rowNodes[rowLength]) = (global, node);
+        for (int i = rowLength * width * width; i < (rowLength + 1) * width * width; i++)
+            rowValues[i] = 0;
+        return rowLength++;
+    }
+
+    private void Grow()
+    {
+        Array.Resize(ref rowColumns, 2 * rowLength);
+        Array.Resize(ref rowNodes, 2 * rowLength);
+        Array.Resize(ref order, 2 * rowLength);
+        Array.Resize(ref rowValues, 2 * rowLength * width * width);
+    }
+
+    // Rows are short and nearly in order, which suits insertion.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void SortRow()
+    {
+        for (int place = 0; place < rowLength; place++)
+        {
+            int at = place;
+            for (; at > 0 && rowColumns[order[at - 1]] > rowColumns[place]; at--)
+                order[at] = order[at - 1];
+            order[at] = place;
+        }
+    }
+
+    private sealed record ForeignPart(ReadOnlyMemory<long> Entries, int Next);
+}
