@@ -1,1 +1,64 @@
-return 0;
+using System.CommandLine;
+using System.CommandLine.Parsing;
+using LsFemMpi.Cli.Commands;
+using LsFemMpi.Cli.Reporting;
+
+namespace LsFemMpi.Cli;
+
+internal static class Program
+{
+    private static int Main(string[] arguments)
+    {
+        // .NET otherwise sends escape codes to what looks like a terminal, as mpiexec's output does.
+        Environment.SetEnvironmentVariable("TERM", "dumb");
+
+        int split = Array.IndexOf(arguments, "--") is >= 0 and var dashes ? dashes : arguments.Length;
+        var run = new RunCommand(petscOptions: arguments[Math.Min(split + 1, arguments.Length)..]);
+        var root = new RootCommand("Solves nonlinear PDEs with adaptive least-squares finite elements, on MPI.")
+        {
+            run,
+            new ExamplesCommand(),
+            new NewCommand(),
+        };
+        Help.Install(root);
+
+        string[] words = arguments[..split];
+        string? first = words.FirstOrDefault();
+        if (first is not ("-h" or "--help" or "-?" or "--version") && root.Subcommands.All(command => command.Name != first))
+            words = [run.Name, .. words];
+
+        ParseResult parsed = root.Parse(words, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        string? mistake = MistakeIn(parsed);
+        bool solves = mistake is null && parsed.Action == run.Action;
+
+        // Only a solve starts MPI. All else is left to the first rank, so that it is said and done once.
+        if (!solves && !Launch.IsFirstRank)
+            return ExitCode.Finished;
+        try
+        {
+            if (mistake is not null)
+                throw new InputException($"{mistake} See 'LsFemMpi {NameOf(parsed)}--help'.");
+            return parsed.Invoke(new InvocationConfiguration { EnableDefaultExceptionHandler = false });
+        }
+        catch (Exception error) when (error is InputException or MissingLibraryException)
+        {
+            // The first rank's exit ends the others, unless the cause is on their nodes alone.
+            if (!Launch.IsFirstRank)
+                Thread.Sleep(TimeSpan.FromSeconds(5));
+            Messages.Error(error.Message);
+            return error is InputException ? ExitCode.BadInput : ExitCode.Crashed;
+        }
+    }
+
+    // The parser takes a mistyped option for an argument, and would blame the word after it.
+    private static string? MistakeIn(ParseResult parsed)
+    {
+        if (parsed.Tokens.FirstOrDefault(token => token is { Type: TokenType.Argument, Value: ['-', ..] }) is not { } stray)
+            return parsed.Errors is [var first, ..] ? first.Message : null;
+        IEnumerable<string> known = parsed.CommandResult.Command.Options.Select(option => option.Name).Append("--help");
+        return $"Unknown option '{stray.Value}'. {Formulas.Spelling.Suggest(stray.Value, known)}";
+    }
+
+    private static string NameOf(ParseResult parsed) =>
+        parsed.CommandResult.Command is RootCommand ? "" : parsed.CommandResult.Command.Name + " ";
+}

@@ -1,0 +1,49 @@
+using System.Globalization;
+
+namespace LsFemMpi.Cli.Reporting;
+
+/// <summary>Aligned rows, one for each level. Widths are fixed, since a row is printed before the next is known.</summary>
+internal sealed class LevelTable
+{
+    private const string Scientific = "0.000e+00";
+
+    private readonly List<Column> columns = [];
+
+    /// <summary>A table with the columns that <paramref name="first"/> has figures for.</summary>
+    public LevelTable(LevelResult first, bool verbose)
+    {
+        if (first.Time is not null)
+            Add("time", 10, "G5", level => level.Time);
+        Add("cells", 10, "0", level => level.Cells);
+        Add("unknowns", 11, "0", level => level.Dofs);
+        Add("estimator", 9, Scientific, level => level.Estimator);
+        Add("rate", 5, "0.00", level => level.EstimatorRate);
+        if (first.Error is not null)
+        {
+            Add("error", 9, Scientific, level => level.Error);
+            Add("rate", 5, "0.00", level => level.ErrorRate);
+            Add("effectivity", 0, "G3", level => level.Effectivity);
+        }
+
+        foreach (string name in first.Quantities.Keys)
+            Add(name, 10, Scientific, level => level.Quantities.TryGetValue(name, out double value) ? value : null);
+        Add("Newton", 0, "0", level => level.NewtonIterations);
+        Add("CG", 5, "0", level => level.LinearIterations);
+        Add("seconds", 8, "0.00", level => level.Seconds.Values.Sum());
+        if (verbose)
+        {
+            Add("imbalance", 0, "0.00", level => level.Imbalance);
+            Add("peak MB", 0, "0", level => level.PeakMemoryMb.DefaultIfEmpty().Max());
+        }
+    }
+
+    public string Header => "level" + string.Concat(columns.ConvertAll(column => "  " + column.Title.PadLeft(column.Width)));
+
+    public string Row(int index, LevelResult level) => $"{index,5}" + string.Concat(columns.ConvertAll(column =>
+        "  " + (column.Value(level)?.ToString(column.Format, CultureInfo.InvariantCulture) ?? "-").PadLeft(column.Width)));
+
+    private void Add(string title, int width, string format, Func<LevelResult, double?> value) =>
+        columns.Add(new(title, Math.Max(width, title.Length), format, value));
+
+    private sealed record Column(string Title, int Width, string Format, Func<LevelResult, double?> Value);
+}
