@@ -59,7 +59,7 @@ internal sealed class RunReport(TextWriter output, ResolvedProblem problem, int 
             yield return ($"u at {name}", Vector(value));
         foreach (var (name, value) in result.Fluxes)
             yield return ($"{(value.Count > 1 ? "force on" : "flux through")} {name}", Vector(value));
-        yield return ("estimated error", $"{last.Estimator:g3}, or {100 * last.RelativeEstimator:g2} % of the solution's size");
+        yield return ("estimated error", $"{last.Estimator:g3}, or {100 * last.RelativeEstimator:g3} % of the solution's size");
         yield return ("boundary oscillation", $"{last.Oscillation:g3}");
         if (last.Error is { } error)
             yield return ("error", $"{error:g3}");
