@@ -19,7 +19,7 @@ internal static class Marking
 
     private const int DigitBits = 11;
 
-    /// <summary>Collective. A smallest set of cells whose indicators add up to theta times the total; ties go by identifier.</summary>
+    /// <summary>Collective. A smallest set of cells whose indicators reach theta times the total; ties go by identifier.</summary>
     public static int[] Mark(Mesh mesh, double[] indicators, double theta, long mostGathered = MostGathered)
     {
         Communicator world = mesh.World;

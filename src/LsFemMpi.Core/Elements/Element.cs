@@ -26,7 +26,9 @@ internal sealed class Element
     {
         (Dimension, Order, U, Sigma) = (dimension, order, new Lagrange(dimension, order), new RaviartThomas(dimension, order));
         rule = Quadrature.OfDegree(dimension, 2 * order);
-        projections = new(() => (U.Interpolation([.. Enumerable.Range(0, U.Count)]), Fit(SigmaValues(rule.Points, DenseMatrix.CreateIdentity(dimension)))));
+        projections = new(() => (
+            U.Interpolation([.. Enumerable.Range(0, U.Count)]),
+            Fit(SigmaValues(rule.Points, DenseMatrix.CreateIdentity(dimension)))));
     }
 
     public int Dimension { get; }
@@ -39,16 +41,17 @@ internal sealed class Element
 
     public int Count => U.Count + Sigma.Count;
 
-    public static Element Of(int dimension, int order) => Known.GetOrAdd(10 * dimension + order, _ => new Element(dimension, order));
+    public static Element Of(int dimension, int order) =>
+        Known.GetOrAdd(10 * dimension + order, _ => new Element(dimension, order));
 
-    /// <summary>The two square matrices, for u and then sigma and each by rows, that take a parent's coefficients to a child's.</summary>
+    /// <summary>The square matrices for u and then sigma, by rows, that take a parent's coefficients to a child's.</summary>
     public double[] ToChild(Child child)
     {
         int key = 16 * child.Lost + 4 * child.Kept + child.Midpoint;
         return childMatrices.TryGetValue(key, out double[]? matrices) ? matrices : childMatrices[key] = ChildMatrices(child);
     }
 
-    /// <summary>The two matrices, laid out as in <see cref="ToChild"/>, that embed this element in one of a higher order.</summary>
+    /// <summary>The matrices, laid out as in <see cref="ToChild"/>, that embed this element in one of a higher order.</summary>
     public double[] ToOrder(Element higher) => higher.Represent(this, point => point, DenseMatrix.CreateIdentity(Dimension));
 
     private static Matrix<double> Fit(Matrix<double> samples) => samples.QR().Solve(DenseMatrix.CreateIdentity(samples.RowCount));
@@ -60,14 +63,16 @@ internal sealed class Element
         for (int corner = 0; corner <= Dimension; corner++)
             corners[corner, child.CornerFor(corner)] = corner == child.Lost ? 0.5 : 1;
         corners[child.Kept, child.Midpoint] = 0.5;
-        Matrix<double> jacobian = DenseMatrix.Create(Dimension, Dimension, (row, column) => corners[row + 1, column + 1] - corners[row + 1, 0]);
-        return Represent(this, point => (corners * new DenseVector(point)).ToArray(), jacobian.Determinant() * jacobian.Inverse());
+        var jacobian = DenseMatrix.Create(Dimension, Dimension, (i, j) => corners[i + 1, j + 1] - corners[i + 1, 0]);
+        Matrix<double> piola = jacobian.Determinant() * jacobian.Inverse();
+        return Represent(this, point => (corners * new DenseVector(point)).ToArray(), piola);
     }
 
     // The coefficients here of another element's functions, which lie in this one's span.
     private double[] Represent(Element source, Func<double[], double[]> inSource, Matrix<double> piola)
     {
-        Matrix<double> u = projections.Value.U * DenseMatrix.OfRowVectors(U.Nodes.Select(node => source.U.Evaluate(inSource(node)).Row(0)));
+        var atNodes = DenseMatrix.OfRowVectors(U.Nodes.Select(node => source.U.Evaluate(inSource(node)).Row(0)));
+        Matrix<double> u = projections.Value.U * atNodes;
         Matrix<double> sigma = projections.Value.Sigma * source.SigmaValues([.. rule.Points.Select(inSource)], piola);
         u.CoerceZero(1e-12);
         sigma.CoerceZero(1e-12);
@@ -78,7 +83,11 @@ internal sealed class Element
     {
         var values = new DenseMatrix(points.Length * Dimension, Sigma.Count);
         for (int point = 0; point < points.Length; point++)
-            values.SetSubMatrix(point * Dimension, 0, map * Sigma.Evaluate(points[point]).SubMatrix(0, Dimension, 0, Sigma.Count));
+        {
+            Matrix<double> vectors = Sigma.Evaluate(points[point]).SubMatrix(0, Dimension, 0, Sigma.Count);
+            values.SetSubMatrix(point * Dimension, 0, map * vectors);
+        }
+
         return values;
     }
 }

@@ -81,7 +81,8 @@ internal sealed record Quadrature(double[][] Points, double[] Weights)
     }
 
     /// <summary>This rule of a facet, with its points in the coordinates of the cell.</summary>
-    public Quadrature OnFacet(int facet) => this with { Points = Array.ConvertAll(Points, point => (double[])[.. point[..facet], 0, .. point[facet..]]) };
+    public Quadrature OnFacet(int facet) =>
+        this with { Points = Array.ConvertAll(Points, point => (double[])[.. point[..facet], 0, .. point[facet..]]) };
 
     private static double[] Single(double weight, double repeated, int times) =>
         [weight, .. Enumerable.Repeat(repeated, times), 1 - times * repeated];

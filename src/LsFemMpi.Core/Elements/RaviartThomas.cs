@@ -4,7 +4,7 @@ using MathNet.Numerics.LinearAlgebra.Double;
 
 namespace LsFemMpi.Elements;
 
-/// <summary>A hierarchical basis of RT_(k-1) on which Jacobi smooths well. Its quantities are the vector and then the divergence.</summary>
+/// <summary>A hierarchical basis of RT_(k-1) that suits Jacobi. Its quantities are the vector and then the divergence.</summary>
 /// <remarks>
 /// RT_0 comes first, with unit flux. The higher facet functions have orthonormal normal traces of mean zero, no divergence
 /// and the least mass. The cell bubbles diagonalise div·div against the mass.
@@ -24,14 +24,17 @@ internal sealed class RaviartThomas : Basis
         traceProducts = Products(1, dimension - 1, order - 1);
         int higher = traceProducts.Count - 1;
         raw.AddRange(facets.Select((_, facet) => (facet, Array.Empty<int>())));
+        int[] InCell(int[] product, int facet) => Array.ConvertAll(product, corner => facets[facet][corner]);
         for (int facet = 0; facet <= dimension; facet++)
-            raw.AddRange(traceProducts.Skip(1).Select(product => (facet, Array.ConvertAll(product, corner => facets[facet][corner]))));
+            raw.AddRange(traceProducts.Skip(1).Select(product => (facet, InCell(product, facet))));
         int facetFunctions = raw.Count;
         for (int facet = 1; facet <= dimension && order > 1; facet++)
             raw.AddRange(Products(1, dimension, order - 2).Select(product => (facet, (int[])[facet, .. product])));
 
         Count = raw.Count;
-        Groups = order == 1 ? [(dimension - 1, 1)] : [(dimension - 1, 1), (dimension - 1, higher), (dimension, Count - facetFunctions)];
+        Groups = order == 1
+            ? [(dimension - 1, 1)]
+            : [(dimension - 1, 1), (dimension - 1, higher), (dimension, Count - facetFunctions)];
         traceFromProducts = OrthonormalTraces(order);
         fromRaw = DenseMatrix.CreateIdentity(Count);
         for (int facet = 0; facet <= dimension; facet++)
@@ -74,7 +77,7 @@ internal sealed class RaviartThomas : Basis
         return result;
     }
 
-    /// <summary>The flux densities of a facet's functions at a barycentric point of the facet. Their mean products are 0 or 1.</summary>
+    /// <summary>The orthonormal flux densities of a facet's functions, at a barycentric point of the facet.</summary>
     public Vector<double> Traces(double[] point) => TraceProducts(point) * traceFromProducts;
 
     // All products of up to so many coordinates between first and last, the empty one first.
@@ -90,7 +93,8 @@ internal sealed class RaviartThomas : Basis
         return products;
     }
 
-    private DenseVector TraceProducts(double[] point) => DenseVector.Create(traceProducts.Count, i => Monomial(point, traceProducts[i])[0]);
+    private DenseVector TraceProducts(double[] point) =>
+        DenseVector.Create(traceProducts.Count, i => Monomial(point, traceProducts[i])[0]);
 
     private Matrix<double> OrthonormalTraces(int order)
     {
@@ -138,7 +142,10 @@ internal sealed class RaviartThomas : Basis
             for (int mode = bubbles - 1; mode >= 0; mode--)
             {
                 Vector<double> bubble = modes.Column(mode);
-                column -= bubble * (IsSolenoidal(mode) ? bubble * (mass * column) : bubble * (divergence * column) / eigen.D[mode, mode]);
+                double amount = IsSolenoidal(mode)
+                    ? bubble * (mass * column)
+                    : bubble * (divergence * column) / eigen.D[mode, mode];
+                column -= amount * bubble;
             }
 
             change.SetColumn(function, column);

@@ -3,7 +3,7 @@ using LsFemMpi.Parallel;
 
 namespace LsFemMpi.Meshes;
 
-/// <summary>Spreads the cells evenly: METIS cuts a graph of cell clusters, whose size follows the ranks and not the cells.</summary>
+/// <summary>Spreads the cells evenly: METIS cuts a graph of cell clusters, whose size follows the ranks alone.</summary>
 internal static class Balancing
 {
     /// <summary>The largest rank's cells over the mean, above which cells move.</summary>
@@ -14,9 +14,11 @@ internal static class Balancing
     // METIS adds its weights in 32 bits.
     private const long MostWeight = 1 << 28;
 
-    /// <summary>Collective. Moves cells, with <paramref name="width"/> values each, if the imbalance passes the threshold.</summary>
+    /// <summary>Collective. Moves cells, with <paramref name="width"/> values each, if the imbalance is too large.</summary>
     public static (Mesh Mesh, double[] Values) Rebalance(Mesh mesh, double[] values, int width) =>
-        mesh.Imbalance() > Threshold && Destinations(mesh) is { } destinations ? Migration.Move(mesh, destinations, values, width) : (mesh, values);
+        mesh.Imbalance() > Threshold && Destinations(mesh) is { } destinations
+            ? Migration.Move(mesh, destinations, values, width)
+            : (mesh, values);
 
     /// <summary>Collective.</summary>
     public static Mesh Rebalance(Mesh mesh) => Rebalance(mesh, [], 0).Mesh;
@@ -28,7 +30,8 @@ internal static class Balancing
         var facets = new Entities(mesh, mesh.Dimension - 1);
         int[] across = facets.CellsAcross();
         long total = world.Sum((long)mesh.CellCount);
-        (int[] clusters, int[] sizes) = Clusters.Grow(across, mesh.Corners, (int)Math.Max(1, total / ((long)world.Size * ClustersPerRank)));
+        int clusterSize = (int)Math.Max(1, total / ((long)world.Size * ClustersPerRank));
+        (int[] clusters, int[] sizes) = Clusters.Grow(across, mesh.Corners, clusterSize);
 
         int[][] allLinks = world.Gather(Links(facets, across, clusters, (int)world.ExclusiveSum(sizes.Length)));
         int[][] allSizes = world.Gather(sizes);
@@ -43,8 +46,11 @@ internal static class Balancing
     private static int[] Links(Entities facets, int[] across, int[] clusters, int first)
     {
         var counts = new Dictionary<long, int>();
-        void Link(int one, int other) =>
-            CollectionsMarshal.GetValueRefOrAddDefault(counts, ((long)Math.Min(one, other) << 32) | (uint)Math.Max(one, other), out _)++;
+        void Link(int one, int other)
+        {
+            long pair = ((long)Math.Min(one, other) << 32) | (uint)Math.Max(one, other);
+            CollectionsMarshal.GetValueRefOrAddDefault(counts, pair, out _)++;
+        }
 
         var ownersCluster = new double[facets.Count];
         for (int side = 0; side < across.Length; side++)

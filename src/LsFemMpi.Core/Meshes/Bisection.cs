@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace LsFemMpi.Meshes;
 
-/// <summary>A refined mesh, and the family tree of each coarse cell in depth-first order. Its leaves are the new cells, in order.</summary>
+/// <summary>A refined mesh, and each coarse cell's family tree, depth first. The leaves are the new cells, in order.</summary>
 internal sealed record Refinement(Mesh Mesh, Cut[] Cuts);
 
 /// <summary>Conforming refinement by Maubach's bisection. The result does not depend on the partition.</summary>
@@ -29,7 +29,7 @@ internal sealed class Bisection
             nodes[cell].Tag = mesh.Tags[cell];
     }
 
-    /// <summary>Collective. Bisects each marked cell as often as it has dimensions, and others as far as conformity needs.</summary>
+    /// <summary>Collective. Bisects each marked cell once for each dimension, and others as conformity needs.</summary>
     public static Refinement Refine(Mesh mesh, IReadOnlyCollection<int> marked)
     {
         var bisection = new Bisection(mesh, marked.Count);

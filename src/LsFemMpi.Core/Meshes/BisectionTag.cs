@@ -18,7 +18,7 @@ internal readonly record struct BisectionTag(ushort Bits)
     }
 }
 
-/// <summary>How one child comes from its parent: the corner that it loses, and where the midpoint stands among its corners.</summary>
+/// <summary>How a child comes from its parent: the corner that it loses, and which of its corners is the midpoint.</summary>
 /// <param name="Lost">The parent's corner that the midpoint replaces.</param>
 /// <param name="Kept">The other end of the bisected edge.</param>
 /// <param name="Midpoint">The child's corner that is the midpoint.</param>

@@ -13,7 +13,10 @@ internal sealed record Bounds(double[] Low, double[] High)
         for (int start = 0; start < coordinates.Length; start += dimension)
         {
             for (int axis = 0; axis < dimension; axis++)
-                (low[axis], high[axis]) = (Math.Min(low[axis], coordinates[start + axis]), Math.Max(high[axis], coordinates[start + axis]));
+            {
+                low[axis] = Math.Min(low[axis], coordinates[start + axis]);
+                high[axis] = Math.Max(high[axis], coordinates[start + axis]);
+            }
         }
 
         return new Bounds(low, high);

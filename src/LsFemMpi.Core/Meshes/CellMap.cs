@@ -28,7 +28,9 @@ internal struct CellMap
                 j[3 * row + column] = coordinates[vertices[column + 1] * dimension + row] - origin[row];
         }
 
-        Determinant = j[0] * (j[4] * j[8] - j[5] * j[7]) + j[1] * (j[5] * j[6] - j[3] * j[8]) + j[2] * (j[3] * j[7] - j[4] * j[6]);
+        Determinant = j[0] * (j[4] * j[8] - j[5] * j[7])
+            + j[1] * (j[5] * j[6] - j[3] * j[8])
+            + j[2] * (j[3] * j[7] - j[4] * j[6]);
         double scale = 1 / Determinant;
         k[0] = (j[4] * j[8] - j[5] * j[7]) * scale;
         k[1] = (j[2] * j[7] - j[1] * j[8]) * scale;

@@ -5,7 +5,7 @@ namespace LsFemMpi.Meshes;
 /// <summary>Groups a rank's cells into sets that hang together through facets.</summary>
 internal static class Clusters
 {
-    /// <summary>Grows clusters of up to <paramref name="size"/> cells breadth first; scraps left between them join a neighbour.</summary>
+    /// <summary>Grows clusters of up to <paramref name="size"/> cells breadth first; scraps join a neighbour.</summary>
     /// <returns>The cluster of each cell, and the number of cells in each cluster.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static (int[] OfCells, int[] Sizes) Grow(int[] cellsAcross, int corners, int size)

@@ -21,7 +21,9 @@ internal sealed class Entities
         }
 
         int size = dimension + 1;
-        (OfCells, Vertices) = dimension == 0 ? ([.. mesh.Cells], [.. Enumerable.Range(0, mesh.VertexCount)]) : Enumerate(mesh, parts);
+        (OfCells, Vertices) = dimension == 0
+            ? ([.. mesh.Cells], [.. Enumerable.Range(0, mesh.VertexCount)])
+            : Enumerate(mesh, parts);
         int[][] shared = SharedSimplices.Find(mesh, neighbours, Vertices, size);
 
         var owners = new int[Vertices.Length / size];
@@ -36,7 +38,8 @@ internal sealed class Entities
         int[] numbers = OwnedFirst(owners, mesh.World.Rank, ownedCount);
         if (ownedCount < owners.Length)
             Vertices = Renumber(numbers, OfCells, Vertices, size);
-        int[] OwnedBy(int rank, int[] entities) => [.. entities.Where(entity => owners[entity] == rank).Select(entity => numbers[entity])];
+        int[] OwnedBy(int rank, int[] entities) =>
+            [.. entities.Where(entity => owners[entity] == rank).Select(entity => numbers[entity])];
         Exchange = new GhostExchange(
             mesh.World,
             neighbours,

@@ -16,7 +16,8 @@ internal static class FirstMesh
         var file = (MeshFile)source;
         var warnings = new List<string>();
         WholeMesh? whole = world.Together(() => world.IsRoot ? GmshReader.Read(file.Read(), file.Name, warnings.Add) : null);
-        foreach (string warning in world.Broadcast(string.Join('\0', warnings)).Split('\0', StringSplitOptions.RemoveEmptyEntries))
+        string joined = world.Broadcast(string.Join('\0', warnings));
+        foreach (string warning in joined.Split('\0', StringSplitOptions.RemoveEmptyEntries))
             warn(warning);
         return Distribute(whole, world);
     }
@@ -36,7 +37,7 @@ internal static class FirstMesh
             VertexIds = Array.ConvertAll([.. Enumerable.Range(0, vertexCount)], vertex => (long)vertex),
             Coordinates = whole.Coordinates,
             VertexSharers = new int[vertexCount],
-            RankSets = new RankSets(),
+            RankSets = new IndexSets(),
             Cells = new int[whole.Cells.Length],
             CellLabels = new int[whole.CellLabels.Length],
             FacetLabels = new int[whole.Cells.Length],

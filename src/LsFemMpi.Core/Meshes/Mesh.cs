@@ -23,7 +23,7 @@ internal sealed record Mesh
     /// <summary>For each vertex, the set in <see cref="RankSets"/> of the other ranks that have it.</summary>
     public required int[] VertexSharers { get; init; }
 
-    public required RankSets RankSets { get; init; }
+    public required IndexSets RankSets { get; init; }
 
     public required int[] Cells { get; init; }
 
@@ -68,7 +68,7 @@ internal sealed record Mesh
         var sets = new HashSet<int>();
         foreach (int set in VertexSharers)
         {
-            if (set != RankSets.Empty)
+            if (set != IndexSets.Empty)
                 sets.Add(set);
         }
 

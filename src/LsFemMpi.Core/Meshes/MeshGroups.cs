@@ -6,7 +6,7 @@ namespace LsFemMpi.Meshes;
 /// <param name="InteriorFacets">How many of a facet group's facets lie between two cells, where they carry no label.</param>
 internal sealed record PhysicalGroup(int Number, string? Name, int InteriorFacets = 0);
 
-/// <summary>The physical groups of a mesh. A label stands for a set of groups, since an entity may be in several or none.</summary>
+/// <summary>A mesh's physical groups. A label stands for a set of groups, since an entity may be in several or none.</summary>
 /// <param name="Regions">The groups of cells.</param>
 /// <param name="Boundaries">The groups of facets.</param>
 /// <param name="CellLabels">For each cell label, indices into <paramref name="Regions"/>.</param>

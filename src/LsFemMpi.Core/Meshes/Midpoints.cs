@@ -25,7 +25,7 @@ internal sealed class Midpoints
         news = Array.ConvertAll(neighbours, _ => new List<long>());
         for (int vertex = 0; vertex < mesh.VertexCount; vertex++)
         {
-            if (sharers[vertex] != RankSets.Empty)
+            if (sharers[vertex] != IndexSets.Empty)
                 sharedVertices.Add(ids[vertex], vertex);
         }
     }
@@ -37,7 +37,7 @@ internal sealed class Midpoints
 
     public long Id(int vertex) => ids[vertex];
 
-    /// <summary>Whether an edge of the cell is halved, looking only at vertices that gained a halved edge since that pass.</summary>
+    /// <summary>Whether an edge of the cell is halved, among vertices that gained a halved edge since that pass.</summary>
     public bool HangsOn(ReadOnlySpan<int> cell, int sincePass)
     {
         ReadOnlySpan<int> passes = CollectionsMarshal.AsSpan(lastPass);
@@ -68,7 +68,7 @@ internal sealed class Midpoints
         sharers.Add(set);
         lastPass.Add(0);
         lastPass[low] = lastPass[high] = Pass;
-        if (set == RankSets.Empty)
+        if (set == IndexSets.Empty)
             return midpoint;
 
         sharedVertices.Add(ids[midpoint], midpoint);
@@ -101,7 +101,12 @@ internal sealed class Midpoints
         foreach (ref int vertex in refined.Cells.AsSpan())
             vertex = numbers[vertex] >= 0 ? numbers[vertex] : numbers[vertex] = count++;
 
-        refined = refined with { VertexIds = new long[count], Coordinates = new double[count * mesh.Dimension], VertexSharers = new int[count] };
+        refined = refined with
+        {
+            VertexIds = new long[count],
+            Coordinates = new double[count * mesh.Dimension],
+            VertexSharers = new int[count],
+        };
         for (int vertex = 0; vertex < numbers.Length; vertex++)
         {
             int number = numbers[vertex];

@@ -5,7 +5,7 @@ namespace LsFemMpi.Meshes;
 /// <summary>Moves cells between ranks, together with values that belong to them.</summary>
 internal static class Migration
 {
-    /// <summary>Collective. Sends each cell to its destination; <paramref name="values"/> holds <paramref name="width"/> for each.</summary>
+    /// <summary>Collective. Sends each cell to its destination, with its <paramref name="width"/> values.</summary>
     public static (Mesh Mesh, double[] Values) Move(Mesh mesh, int[] destinations, double[] values, int width)
     {
         int[] holders = FutureHolders(mesh, destinations);
@@ -32,8 +32,8 @@ internal static class Migration
 
         int[] neighbours = mesh.Neighbours();
         int[][] shared = SharedSimplices.Find(mesh, neighbours, Enumerable.Range(0, mesh.VertexCount).ToArray(), 1);
-        int[][] told = mesh.World.Exchange(neighbours, Array.ConvertAll(shared, vertices =>
-            vertices.SelectMany((vertex, index) => mesh.RankSets[holders[vertex]].SelectMany(rank => new[] { index, rank })).ToArray()));
+        IEnumerable<int> Pairs(int vertex, int index) => mesh.RankSets[holders[vertex]].SelectMany(rank => new[] { index, rank });
+        int[][] told = mesh.World.Exchange(neighbours, Array.ConvertAll(shared, common => common.SelectMany(Pairs).ToArray()));
         for (int neighbour = 0; neighbour < neighbours.Length; neighbour++)
         {
             for (int i = 0; i < told[neighbour].Length; i += 2)
@@ -69,7 +69,7 @@ internal static class Migration
         foreach (int vertex in vertices)
         {
             parcel[at++] = mesh.VertexIds[vertex];
-            parcel[at++] = Pair(mesh.RankSets[holders[vertex]].Length, mesh.VertexSharers[vertex] == RankSets.Empty ? 0 : 1);
+            parcel[at++] = Pair(mesh.RankSets[holders[vertex]].Length, mesh.VertexSharers[vertex] == IndexSets.Empty ? 0 : 1);
             foreach (double coordinate in mesh.Vertex(vertex))
                 parcel[at++] = BitConverter.DoubleToInt64Bits(coordinate);
             foreach (int rank in mesh.RankSets[holders[vertex]])
@@ -97,7 +97,7 @@ internal static class Migration
         (int[] cellLabels, BisectionTag[] tags) = (new int[cellCount], new BisectionTag[cellCount]);
         double[] values = GC.AllocateUninitializedArray<double>(cellCount * width);
         (List<long> ids, List<double> coordinates, List<int> sharers) = ([], [], []);
-        var sets = new RankSets();
+        var sets = new IndexSets();
         var formerlyShared = new Dictionary<long, int>();
         int cell = 0;
         foreach (long[] parcel in parcels)
@@ -116,7 +116,7 @@ internal static class Migration
                 numbers[vertex] = wasShared == 0 || formerlyShared.TryAdd(id, ids.Count) ? ids.Count : formerlyShared[id];
                 if (numbers[vertex] < ids.Count)
                     continue;
-                int set = RankSets.Empty;
+                int set = IndexSets.Empty;
                 foreach (long rank in holders)
                     set = rank == old.World.Rank ? set : sets.With(set, (int)rank);
                 ids.Add(id);

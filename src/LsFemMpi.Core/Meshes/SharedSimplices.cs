@@ -14,9 +14,9 @@ internal static class SharedSimplices
         for (int start = 0; start < vertices.Length && neighbours.Length > 0; start += size)
         {
             int set = mesh.VertexSharers[vertices[start]];
-            for (int i = 1; i < size && set != RankSets.Empty; i++)
+            for (int i = 1; i < size && set != IndexSets.Empty; i++)
                 set = mesh.RankSets.Intersect(set, mesh.VertexSharers[vertices[start + i]]);
-            if (set == RankSets.Empty)
+            if (set == IndexSets.Empty)
                 continue;
             foreach (int rank in mesh.RankSets[set])
                 candidates[Array.BinarySearch(neighbours, rank)].Add(start / size);

@@ -14,11 +14,12 @@ internal static class Simplex
     ];
 
     /// <summary>The ascending corners of each part of dimension <paramref name="partDimension"/>.</summary>
-    public static int[][] Parts(int dimension, int partDimension) => (dimension == 2 ? TriangleParts : TetrahedronParts)[partDimension];
+    public static int[][] Parts(int dimension, int partDimension) =>
+        (dimension == 2 ? TriangleParts : TetrahedronParts)[partDimension];
 
     /// <summary>The measure of the reference cell.</summary>
     public static double ReferenceMeasure(int dimension) => dimension == 2 ? 1.0 / 2 : 1.0 / 6;
 
-    /// <summary>+1 where the orientation of a facet's ascending corners points out of a positively oriented cell, else -1.</summary>
+    /// <summary>+1 where a facet's ascending corners orient it out of a positively oriented cell, else -1.</summary>
     public static int FacetSign(int facet) => facet % 2 == 0 ? 1 : -1;
 }

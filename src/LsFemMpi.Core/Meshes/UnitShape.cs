@@ -21,15 +21,16 @@ internal static class UnitShape
         int[][] paths = dimension == 2 ? PlanePaths : SpacePaths;
         int cellCount = extents.Aggregate(paths.Length, (product, extent) => checked(product * extent));
         int[] sides = [.. Enumerable.Range(0, 2 * dimension)];
+        PhysicalGroup[] boundaries = [.. sides.Select(side => new PhysicalGroup(side + 1, SideNames[side]))];
         var mesh = new Mesh
         {
             World = world,
             Dimension = dimension,
-            Groups = new MeshGroups([], [.. sides.Select(side => new PhysicalGroup(side + 1, SideNames[side]))], [[]], [.. sides.Select(side => new[] { side })]),
+            Groups = new MeshGroups([], boundaries, [[]], [.. sides.Select(side => new[] { side })]),
             VertexIds = new long[vertexCount],
             Coordinates = new double[vertexCount * dimension],
             VertexSharers = new int[vertexCount],
-            RankSets = new RankSets(),
+            RankSets = new IndexSets(),
             Cells = new int[checked(cellCount * (dimension + 1))],
             CellLabels = new int[cellCount],
             FacetLabels = new int[cellCount * (dimension + 1)],
@@ -93,7 +94,8 @@ internal static class UnitShape
     {
         public bool IsEmpty => Low.Where((low, axis) => low == High[axis]).Any();
 
-        public bool Touches(Box other) => !IsEmpty && !Low.Where((low, axis) => low > other.High[axis] || High[axis] < other.Low[axis]).Any();
+        public bool Touches(Box other) =>
+            !IsEmpty && !Low.Where((low, axis) => low > other.High[axis] || High[axis] < other.Low[axis]).Any();
 
         public bool Contains(int[] point)
         {

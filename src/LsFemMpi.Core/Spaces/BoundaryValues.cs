@@ -4,7 +4,7 @@ using LsFemMpi.Meshes;
 
 namespace LsFemMpi.Spaces;
 
-/// <summary>What one component is given on a part of the boundary: u, sigma·n, or neither where a residual couples them.</summary>
+/// <summary>What a component is given on part of the boundary: u, sigma·n, or neither where a residual couples them.</summary>
 /// <param name="Value">The Dirichlet value.</param>
 /// <param name="Flux">The normal component of this row of sigma.</param>
 /// <param name="Priority">Where two Dirichlet boundaries meet, the higher one holds.</param>
@@ -39,8 +39,9 @@ internal sealed class BoundaryValues
                 Constraint constraint = byComponent[component];
                 for (int facet = 0; facet < mesh.Corners && (constraint.Value ?? constraint.Flux) is not null; facet++)
                 {
-                    patches.Add(new Patch(constraint, facet, byFacet[facet], Unknowns(constraint, facet, byFacet[facet], component)));
-                    foreach (int unknown in patches[^1].Unknowns)
+                    int[] unknowns = Unknowns(constraint, facet, byFacet[facet], component);
+                    patches.Add(new Patch(constraint, facet, byFacet[facet], unknowns));
+                    foreach (int unknown in unknowns)
                         priorities[unknown] = Math.Max(priorities[unknown], 1 + constraint.Priority);
                 }
             }
@@ -97,10 +98,16 @@ internal sealed class BoundaryValues
     private int[] Unknowns(Constraint constraint, int facet, List<int> cells, int component)
     {
         Element element = space.Element;
-        (int first, int[] functions) = constraint.Value is null ? (element.U.Count, element.Sigma.OnFacet(facet)) : (0, element.U.OnFacet(facet));
+        (int first, int[] functions) = constraint.Value is null
+            ? (element.U.Count, element.Sigma.OnFacet(facet))
+            : (0, element.U.OnFacet(facet));
         var unknowns = new int[cells.Count * functions.Length];
         for (int i = 0; i < unknowns.Length; i++)
-            unknowns[i] = space.Nodes(cells[i / functions.Length])[first + functions[i % functions.Length]] * space.Components + component;
+        {
+            int node = space.Nodes(cells[i / functions.Length])[first + functions[i % functions.Length]];
+            unknowns[i] = node * space.Components + component;
+        }
+
         return unknowns;
     }
 
@@ -122,8 +129,9 @@ internal sealed class BoundaryValues
             double scale = Math.Sign(map.Determinant) * Simplex.FacetSign(patch.Facet) * map.Facet(patch.Facet, normal);
             for (int point = 0; point < rule.Count; point++)
             {
+                double flux = scale * rule.Weights[point] * fluxes[i * rule.Count + point];
                 for (int function = 0; function < count; function++)
-                    coefficients[i * count + function] += scale * rule.Weights[point] * fluxes[i * rule.Count + point] * traces[point][function];
+                    coefficients[i * count + function] += flux * traces[point][function];
             }
         }
 

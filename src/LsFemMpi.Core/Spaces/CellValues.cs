@@ -90,7 +90,8 @@ internal sealed record CellValues(Mesh Mesh, Element Element, int Components, in
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static unsafe void Transform(double[] matrices, Element from, ReadOnlySpan<double> source, Element to, Span<double> target)
+    private static unsafe void Transform(
+        double[] matrices, Element from, ReadOnlySpan<double> source, Element to, Span<double> target)
     {
         (int fromU, int fromAll, int toU, int toAll) = (from.U.Count, from.Count, to.U.Count, to.Count);
         fixed (double* matrix = matrices, firstInput = source, firstOutput = target)
@@ -131,7 +132,8 @@ internal sealed record CellValues(Mesh Mesh, Element Element, int Components, in
                 byDepth.Add(new double[values.Length]);
             for (int child = 0; child < 2; child++)
             {
-                Transform(leaves.Element.ToChild(child == 0 ? cut.First : cut.Second), leaves.Element, values, leaves.Element, byDepth[depth]);
+                double[] matrices = leaves.Element.ToChild(child == 0 ? cut.First : cut.Second);
+                Transform(matrices, leaves.Element, values, leaves.Element, byDepth[depth]);
                 Visit(byDepth[depth], depth + 1);
             }
         }

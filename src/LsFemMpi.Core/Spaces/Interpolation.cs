@@ -15,7 +15,8 @@ internal static class Interpolation
         int count = space.Element.U.Count;
         space.World.Together(() =>
         {
-            foreach (IGrouping<PointFunction[], int> group in Enumerable.Range(0, space.Mesh.CellCount).GroupBy(cell => functions(space.Mesh.CellLabels[cell])))
+            IEnumerable<int> all = Enumerable.Range(0, space.Mesh.CellCount);
+            foreach (IGrouping<PointFunction[], int> group in all.GroupBy(cell => functions(space.Mesh.CellLabels[cell])))
             {
                 List<int> cells = [.. group];
                 for (int component = 0; component < space.Components; component++)
@@ -34,7 +35,8 @@ internal static class Interpolation
     {
         Lagrange basis = space.Element.U;
         int[] functions = basis.OnFacet(facet);
-        double[] values = function.Evaluate(Points(space.Mesh, cells, Array.ConvertAll(functions, i => basis.Nodes[i]), facet), moment);
+        double[][] nodes = Array.ConvertAll(functions, i => basis.Nodes[i]);
+        double[] values = function.Evaluate(Points(space.Mesh, cells, nodes, facet), moment);
         double[] matrix = basis.Interpolation(functions).ToRowMajorArray();
         int count = functions.Length;
         int corners = facet == WholeCell ? space.Mesh.Corners : space.Mesh.Dimension;

@@ -30,7 +30,8 @@ internal sealed class PointFunction(Symbols symbols, Node expression, Place plac
         }
         else if (values.Length > 0)
         {
-            kernel ??= Kernel.Compile([expression], new KernelInputs([.. symbols.Position, .. symbols.Normal], [], [], [], symbols.Uniform));
+            kernel ??= Kernel.Compile(
+                [expression], new KernelInputs([.. symbols.Position, .. symbols.Normal], [], [], [], symbols.Uniform));
             double* inputs = stackalloc double[width * Kernel.Lanes];
             double* results = stackalloc double[Kernel.Lanes];
             fixed (double* uniform = moment.Values)
@@ -51,5 +52,6 @@ internal sealed class PointFunction(Symbols symbols, Node expression, Place plac
     }
 
     public static InputException NotFinite(Place place, ReadOnlySpan<double> point, string more) => place.Error(
-        $"the value is not finite at {Describe(point)}{more}. Look for a division by zero, or a root or logarithm of a negative number.");
+        $"the value is not finite at {Describe(point)}{more}. "
+        + "Look for a division by zero, or a root or logarithm of a negative number.");
 }

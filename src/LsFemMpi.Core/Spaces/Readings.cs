@@ -46,8 +46,9 @@ internal static class Readings
         if (location.Rank == space.World.Rank)
         {
             Matrix<double> basis = space.Element.U.Evaluate(location.Barycentric);
+            ReadOnlySpan<int> nodes = space.Nodes(location.Cell);
             for (int i = 0; i < basis.ColumnCount * u.Length; i++)
-                u[i % u.Length] += basis[0, i / u.Length] * vector[space.Nodes(location.Cell)[i / u.Length] * u.Length + i % u.Length];
+                u[i % u.Length] += basis[0, i / u.Length] * vector[nodes[i / u.Length] * u.Length + i % u.Length];
         }
 
         return space.World.Broadcast(u, location.Rank);

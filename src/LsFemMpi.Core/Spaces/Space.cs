@@ -34,14 +34,19 @@ internal sealed class Space
             (group.FirstOwned, count) = (count, checked(count + group.Entities.OwnedCount * group.PerEntity));
         int ownedCount = count;
         foreach (NodeGroup group in groups)
-            (group.FirstGhost, count) = (count, checked(count + (group.Entities.Count - group.Entities.OwnedCount) * group.PerEntity));
+        {
+            int ghosts = group.Entities.Count - group.Entities.OwnedCount;
+            (group.FirstGhost, count) = (count, checked(count + ghosts * group.PerEntity));
+        }
 
         CellNodes = new int[checked(mesh.CellCount * Element.Count)];
         groups.ForEach(Number);
         int[] neighbours = Vertices.Exchange.Neighbours;
-        int[][] Lists(Func<GhostExchange, int[][]> side) =>
-            [.. neighbours.Select((_, neighbour) => groups.SelectMany(group => group.Nodes(side(group.Entities.Exchange)[neighbour])).ToArray())];
-        Exchange = new GhostExchange(mesh.World, neighbours, ownedCount, Lists(exchange => exchange.Owned), Lists(exchange => exchange.Ghosts));
+        int[] NodesOf(Func<GhostExchange, int[]> list) =>
+            [.. groups.SelectMany(group => group.Nodes(list(group.Entities.Exchange)))];
+        int[][] owned = [.. neighbours.Select((_, neighbour) => NodesOf(exchange => exchange.Owned[neighbour]))];
+        int[][] copies = [.. neighbours.Select((_, neighbour) => NodesOf(exchange => exchange.Ghosts[neighbour]))];
+        Exchange = new GhostExchange(mesh.World, neighbours, ownedCount, owned, copies);
         Size = checked(count * components);
         GlobalSize = mesh.World.Sum((long)OwnedSize);
     }
@@ -82,7 +87,8 @@ internal sealed class Space
     public long GlobalSizeOn(Mesh refined)
     {
         (long[] coarse, long[] fine) = (Counts(Mesh), Counts(refined));
-        long growth = Element.U.Groups.Concat(Element.Sigma.Groups).Sum(group => group.PerPart * (fine[group.PartDimension] - coarse[group.PartDimension]));
+        long growth = Element.U.Groups.Concat(Element.Sigma.Groups)
+            .Sum(group => group.PerPart * (fine[group.PartDimension] - coarse[group.PartDimension]));
         return GlobalSize + growth * Components;
     }
 
@@ -97,7 +103,7 @@ internal sealed class Space
     {
         long[] sums = [0, mesh.CellCount, mesh.FacetLabels.Length - mesh.FacetLabels.AsSpan().Count(MeshGroups.Interior)];
         foreach (int set in mesh.VertexSharers)
-            sums[0] += set == RankSets.Empty || mesh.RankSets[set][0] > mesh.World.Rank ? 1 : 0;
+            sums[0] += set == IndexSets.Empty || mesh.RankSets[set][0] > mesh.World.Rank ? 1 : 0;
         mesh.World.Sum(sums);
         (long vertices, long cells, long facets) = (sums[0], sums[1], (mesh.Corners * sums[1] + sums[2]) / 2);
         return mesh.Dimension == 2 ? [vertices, facets, cells] : [vertices, vertices + facets - cells, facets, cells];
@@ -106,7 +112,8 @@ internal sealed class Space
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Number(NodeGroup group)
     {
-        (int[] ofCells, int perCell, int perEntity, int stride) = (group.Entities.OfCells, group.Entities.PerCell, group.PerEntity, Element.Count);
+        int[] ofCells = group.Entities.OfCells;
+        (int perCell, int perEntity, int stride) = (group.Entities.PerCell, group.PerEntity, Element.Count);
         for (int cell = 0; cell < Mesh.CellCount; cell++)
         {
             int slot = cell * stride + group.FirstFunction;
@@ -127,8 +134,10 @@ internal sealed class Space
 
         public int FirstGhost { get; set; }
 
-        public int FirstNode(int entity) => entity < ownedCount ? FirstOwned + entity * PerEntity : FirstGhost + (entity - ownedCount) * PerEntity;
+        public int FirstNode(int entity) =>
+            entity < ownedCount ? FirstOwned + entity * PerEntity : FirstGhost + (entity - ownedCount) * PerEntity;
 
-        public IEnumerable<int> Nodes(int[] entities) => entities.SelectMany(entity => Enumerable.Range(FirstNode(entity), PerEntity));
+        public IEnumerable<int> Nodes(int[] entities) =>
+            entities.SelectMany(entity => Enumerable.Range(FirstNode(entity), PerEntity));
     }
 }

@@ -43,7 +43,8 @@ internal sealed class Symbols
         (Position, Normal) = (Variables(Graph, "position", dimension), Variables(Graph, "normal", dimension));
         Uniform = [Graph.Variable("time"), Graph.Variable("step"), Graph.Variable("load")];
         (CellSize, Measure) = (Graph.Variable("cell size"), Graph.Variable("measure"));
-        Fields = [new(Graph, "current", dimension, components), new(Graph, "previous", dimension, components), new(Graph, "other", dimension, components)];
+        FieldSymbols Field(string name) => new(Graph, name, dimension, components);
+        Fields = [Field("current"), Field("previous"), Field("other")];
     }
 
     public Graph Graph { get; } = new();
@@ -94,7 +95,8 @@ internal sealed class Symbols
     public Node SumOfSquares(IEnumerable<Node> entries) => Graph.Sum(entries.Select(entry => entry * entry));
 
     /// <summary>One row of a matrix like sigma, times the normal.</summary>
-    public Node NormalComponent(Node[] rows, int row) => Graph.Sum(Normal.Select((normal, axis) => rows[row * Dimension + axis] * normal));
+    public Node NormalComponent(Node[] rows, int row) =>
+        Graph.Sum(Normal.Select((normal, axis) => rows[row * Dimension + axis] * normal));
 
     /// <summary>The partial derivatives of some expressions with respect to one variable.</summary>
     public Node[] Derivative(IReadOnlyList<Node> expressions, Node variable) =>

@@ -18,8 +18,8 @@ internal static class BoundaryParts
     {
         List<int> facets = mesh.BoundaryFacets();
 
-        // Each facet's entries form one of a few sets, numbered like the ranks that share a vertex.
-        var sets = new RankSets();
+        // Each facet's entries form one of a few sets.
+        var sets = new IndexSets();
         var setOf = new int[facets.Count];
         for (int index = 0; index < entries.Count; index++)
         {
