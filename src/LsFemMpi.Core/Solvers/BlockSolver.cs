@@ -61,11 +61,17 @@ internal sealed class BlockSolver : IDisposable
         preconditioner.SetHypreType(dimension == 2 ? "ams" : "ads");
         preconditioner.SetDiscreteGradient(FromVertices(DeRham.Gradient(space)));
         if (dimension == 3)
+        {
             preconditioner.SetDiscreteCurl(solver.Own(DeRham.Curl(space).ToMatrix(space.World.Native, space.EntitiesOf(1).OwnedCount)));
+
+            // PETSc 3.18 insists on coordinates, though hypre reads none when it has the interpolations.
+            preconditioner.SetCoordinates(dimension, new double[dimension * space.Vertices.OwnedCount]);
+        }
+
         preconditioner.SetInterpolations(dimension, dimension == 3 ? ByAxis(DeRham.ThroughFaces) : null, ByAxis(DeRham.AlongEdges));
         using IDisposable defaults = dimension == 2
             ? Options.Defaults(("sigma_pc_hypre_ams_print_level", "0"), ("sigma_pc_hypre_ams_cycle_type", "13"))
-            : Options.Defaults(("sigma_pc_hypre_ads_print_level", "0"), ("sigma_pc_hypre_ads_cycle_type", "13"));
+            : Options.Defaults(("sigma_pc_hypre_ads_print_level", "0"), ("sigma_pc_hypre_ads_cycle_type", "13"), ("sigma_pc_hypre_ads_ams_cycle_type", "13"));
         preconditioner.SetFromOptions();
     });
 
@@ -107,7 +113,6 @@ internal sealed class BlockSolver : IDisposable
         {
             Hypre.ClearErrors();
             failed = true;
-            Console.Error.WriteLine("DEBUG hypre set-up failed");
         }
 
         return !world.Any(failed);

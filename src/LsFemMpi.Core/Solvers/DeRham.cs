@@ -37,7 +37,10 @@ internal static class DeRham
     public static SparseRows AlongEdges(Space space, int axis, double unit)
     {
         int[] ends = space.EntitiesOf(1).Vertices;
-        return FromVertices(space, 1, (edge, _) => Difference(space.Mesh, ends[2 * edge], ends[2 * edge + 1], axis) / (2 * unit));
+
+        // Constant fields have no curl, so ADS's coarsest matrices can be exactly zero, which hypre refuses. A jitter prevents it.
+        double Jitter(int edge) => 1 + 1e-6 * (space.Mesh.VertexIds[ends[2 * edge]] % 7 - space.Mesh.VertexIds[ends[2 * edge + 1]] % 5);
+        return FromVertices(space, 1, (edge, _) => Jitter(edge) * Difference(space.Mesh, ends[2 * edge], ends[2 * edge + 1], axis) / (2 * unit));
     }
 
     /// <summary>Collective. From one component of a linear vector field to its fluxes through the triangles, in 3D.</summary>
