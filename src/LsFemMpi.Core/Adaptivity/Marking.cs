@@ -19,7 +19,7 @@ internal static class Marking
 
     private const int DigitBits = 11;
 
-    /// <summary>Collective. A smallest set of cells whose indicators reach theta times the total; ties go by identifier.</summary>
+    /// <summary>Collective. A smallest set of cells whose indicators make up theta of the total; ties go by identifier.</summary>
     public static int[] Mark(Mesh mesh, double[] indicators, double theta, long mostGathered = MostGathered)
     {
         Communicator world = mesh.World;
@@ -27,8 +27,8 @@ internal static class Marking
         double sum = world.Sum(usable.Sum());
         if (!(sum > 0))
             return [];
-        double scale = Math.ScaleB(1, 59 - Math.ILogB(sum));
-        long[] shares = Array.ConvertAll(usable, indicator => (long)(indicator * scale));
+        int exponent = 59 - Math.ILogB(sum);
+        long[] shares = Array.ConvertAll(usable, indicator => (long)Math.ScaleB(indicator, exponent));
         (long total, long cells) = (world.Sum(shares.Sum()), world.Sum((long)shares.Length));
         long target = Math.Clamp((long)(theta * total), 1, total);
 
@@ -45,7 +45,10 @@ internal static class Marking
                 (shares[cell] > threshold + margin ? marked : tied).Add(cell);
         }
 
-        long missing = target - world.Sum(marked.Sum(cell => shares[cell]));
+        // Where equal cells make up just theta, as half of a symmetric mesh does, that error must not ask for one more.
+        long missing = Math.Max(1, target - margin) - world.Sum(marked.Sum(cell => shares[cell]));
+        if (missing <= 0)
+            return [.. marked];
         long[] ids = [.. tied.Select(mesh.CellId)];
         long lastId = Threshold(world, ids, [.. tied.Select(cell => shares[cell])], missing, cells > mostGathered);
         marked.AddRange(tied.Where((_, index) => ids[index] >= lastId));
