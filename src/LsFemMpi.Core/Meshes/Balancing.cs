@@ -11,8 +11,12 @@ internal static class Balancing
 
     private const int ClustersPerRank = 200;
 
-    // METIS adds its weights in 32 bits.
-    private const long MostWeight = 1 << 28;
+    // The weights of a mean link between two clusters, and of the tie of a cluster to the rank that has it.
+    private const int MeanLink = 32;
+    private const int Tie = 4;
+
+    // An anchor weighs as much as a cell, which would upset the balance of ranks with fewer clusters than this.
+    private const int FewestToAnchor = ClustersPerRank / 4;
 
     /// <summary>Collective. Moves cells, with <paramref name="width"/> values each, if the imbalance is too large.</summary>
     public static (Mesh Mesh, double[] Values) Rebalance(Mesh mesh, double[] values, int width) =>
@@ -35,7 +39,7 @@ internal static class Balancing
 
         int[][] allLinks = world.Gather(Links(facets, across, clusters, (int)world.ExclusiveSum(sizes.Length)));
         int[][] allSizes = world.Gather(sizes);
-        int[][]? ranks = world.IsRoot ? Assign(allSizes, allLinks, (int)(total / MostWeight) + 1) : null;
+        int[][]? ranks = world.IsRoot ? Assign(allSizes, allLinks) : null;
         if (!world.BroadcastValue(ranks is not null))
             return null;
         int[] ofClusters = world.Scatter(ranks);
@@ -74,19 +78,19 @@ internal static class Balancing
         return [.. links];
     }
 
-    private static int[][]? Assign(int[][] sizesByRank, int[][] linksByRank, int cellsPerWeight)
+    private static int[][]? Assign(int[][] sizesByRank, int[][] linksByRank)
     {
         int[] sizes = [.. sizesByRank.SelectMany(ofRank => ofRank)];
-        int[] links = [.. linksByRank.SelectMany(ofRank => ofRank)];
-        var starts = new int[sizes.Length + 1];
+        (int[] weights, int[] links) = Anchored(sizesByRank, sizes, [.. linksByRank.SelectMany(ofRank => ofRank)]);
+        var starts = new int[weights.Length + 1];
         for (int link = 0; link < links.Length; link += 3)
         {
             starts[links[link]]++;
             starts[links[link + 1]]++;
         }
 
-        for (int cluster = 0; cluster < sizes.Length; cluster++)
-            starts[cluster + 1] += starts[cluster];
+        for (int vertex = 0; vertex < weights.Length; vertex++)
+            starts[vertex + 1] += starts[vertex];
         (int[] adjacency, int[] edgeWeights) = (new int[starts[^1]], new int[starts[^1]]);
         for (int link = 0; link < links.Length; link += 3)
         {
@@ -97,12 +101,33 @@ internal static class Balancing
             }
         }
 
-        int[] weights = Array.ConvertAll(sizes, size => Math.Max(1, size / cellsPerWeight));
         int[] parts = Metis.Net.Metis.Partition(sizesByRank.Length, starts, adjacency, weights, edgeWeights);
         var loads = new long[sizesByRank.Length];
         for (int cluster = 0; cluster < sizes.Length; cluster++)
             loads[parts[cluster]] += sizes[cluster];
         return loads.Max() < sizesByRank.Max(ofRank => ofRank.Sum()) ? KeepInPlace(sizesByRank, parts) : null;
+    }
+
+    // Ties each rank's clusters to one more vertex, its anchor, so that moving a cluster has a price as cutting a link has.
+    private static (int[] Weights, int[] Links) Anchored(int[][] sizesByRank, int[] sizes, int[] links)
+    {
+        double facets = 0;
+        for (int link = 0; link < links.Length; link += 3)
+            facets += links[link + 2];
+        for (int link = 0; link < links.Length; link += 3)
+            links[link + 2] = (int)Math.Ceiling(MeanLink * (links.Length / 3 / facets) * links[link + 2]);
+
+        (List<int> weights, List<int> anchored) = ([.. sizes], [.. links]);
+        for (int rank = 0, first = 0; rank < sizesByRank.Length; first += sizesByRank[rank++].Length)
+        {
+            if (sizesByRank[rank].Length < FewestToAnchor)
+                continue;
+            for (int cluster = first; cluster < first + sizesByRank[rank].Length; cluster++)
+                anchored.AddRange(cluster, weights.Count, Tie);
+            weights.Add(1);
+        }
+
+        return ([.. weights], [.. anchored]);
     }
 
     // Gives each part to the rank that already has most of it, so that few cells travel.
