@@ -62,6 +62,7 @@ public class MarkingTests
         double target = theta * indicators.Sum() * (1 - 1e-13);
         Assert.True(marked.Sum(cell => indicators[cell]) >= target, $"Theta {theta} is not reached.");
         double[] descending = [.. indicators.OrderDescending()];
-        Assert.Equal(Enumerable.Range(0, indicators.Length + 1).First(count => descending[..count].Sum() >= target), marked.Length);
+        int fewest = Enumerable.Range(0, indicators.Length + 1).First(count => descending[..count].Sum() >= target);
+        Assert.Equal(fewest, marked.Length);
     }
 }

@@ -55,7 +55,8 @@ internal static class BoundaryChecks
         Constraint[] Make(int kind)
         {
             var function = new PointFunction(symbols, (kind - 1.5) / (1 + symbols.SumOfSquares(symbols.Position)), Place);
-            return [new(function, null, kind / 2), kind == 0 ? new(function, null, 0) : new(null, kind == 1 ? null : function, 0)];
+            Constraint second = kind == 0 ? new(function, null, 0) : new(null, kind == 1 ? null : function, 0);
+            return [new(function, null, kind / 2), second];
         }
 
         Constraint[][] kinds = [Make(0), Make(1), Make(2)];
