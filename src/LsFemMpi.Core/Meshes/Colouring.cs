@@ -13,7 +13,7 @@ namespace LsFemMpi.Meshes;
 internal sealed class Colouring
 {
     // The first colours stand this far apart. Their number stays bounded, as the proof of locality needs.
-    private const int Spacing = 8;
+    private const int Spacing = 3;
 
     private const int Sweeps = 4;
 
