@@ -49,16 +49,16 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
     }
 
     /// <summary>Minimises F_lin at the level's solution, and gives F, that minimum and each cell's share of it.</summary>
+    /// <remarks>F is taken with the boundary values in place: without them a first guess of zero would seem nearly right.</remarks>
     public (double Functional, double Linearized, double[] Indicators, Func<Level> TakeStep) Linearize(Level level)
     {
         Prepare(level);
         double[] target = Start(level);
-        double value = newton!.Value;
-        (double start, LinearStep step, _) = newton.Direction(level.Solution, target, settings.Tolerance, 0);
+        (double start, LinearStep step, _) = newton!.Direction(level.Solution, target, settings.Tolerance, 0);
         double[] indicators;
         using (phases.Enter("estimate"))
             indicators = Estimate.LinearizedIndicators(domain!, [level.Solution, level.Previous, newton.Step], level.Moment, newton.Degree);
-        return (value, level.Space.World.Sum(indicators.Sum()), indicators, TakeStep);
+        return (start, level.Space.World.Sum(indicators.Sum()), indicators, TakeStep);
 
         Level TakeStep()
         {

@@ -50,6 +50,8 @@ internal sealed class PhysicsResolver(CheckedSettings settings)
             return new(FormulaOf(u)!, FormulaOf(sigma), settings.Get("exact.manufactured").Flag);
         }
 
+        if (settings.Find("exact.overkill") is { Flag: true } wanted && settings.Find("time.end") is not null)
+            throw wanted.Place.Error("an overkill solution measures steady problems only. Remove it, or give exact.u.");
         return (settings.Find("exact.manufactured") is { Flag: true } manufactured ? manufactured : sigma) is { } stray
             ? throw stray.Place.Error("this needs the known solution. Give exact.u, or remove this key.")
             : null;

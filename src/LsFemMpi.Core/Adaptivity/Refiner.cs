@@ -1,0 +1,73 @@
+using LsFemMpi.LeastSquares;
+using LsFemMpi.Meshes;
+using LsFemMpi.Parallel;
+using LsFemMpi.Spaces;
+
+namespace LsFemMpi.Adaptivity;
+
+/// <summary>Goes from one mesh to the next, as far as the tolerance asks and the limits allow.</summary>
+internal sealed class Refiner(RefinementSettings limits, LevelSolver solver, Phases phases)
+{
+    /// <summary>The meshes so far, over all time steps. This is what <c>refinement.levels</c> limits.</summary>
+    public int Meshes { get; private set; } = 1;
+
+    /// <summary>The estimator that is small enough. A relative tolerance needs an estimate of the solution's size.</summary>
+    public double Goal(Estimate? estimate) => Math.Max(
+        Math.Sqrt(solver.Floor), Math.Max(limits.Tolerance ?? 0, (limits.RelativeTolerance ?? 0) * Math.Sqrt(estimate?.Size ?? 0)));
+
+    public bool IsAccurate(Estimate estimate) => Math.Sqrt(estimate.Functional + estimate.Oscillation) <= Goal(estimate);
+
+    /// <summary>Why a level on which refinement has ended misses the tolerance, if it does.</summary>
+    public string? Shortfall(Level level)
+    {
+        Estimate estimate = level.Estimate!;
+        if (IsAccurate(estimate) || (limits.Tolerance ?? limits.RelativeTolerance) is null)
+            return null;
+        string time = level.Time is { } now ? $" at t = {now:G6}" : "";
+        string remedy = limits.Mode == RefinementMode.None
+            ? "Set refinement.mode = \"adaptive\"."
+            : "Raise refinement.max_dofs or refinement.levels.";
+        return $"The estimator with the boundary oscillation is {Math.Sqrt(estimate.Functional + estimate.Oscillation):G3}{time}, "
+            + $"above the tolerance of {Goal(estimate):G3}. {remedy}";
+    }
+
+    /// <summary>Collective. The run's next mesh, or null if the limits allow none.</summary>
+    public Refinement? Next(Level level, double[] indicators)
+    {
+        if (limits.Mode == RefinementMode.None || Meshes >= limits.Levels)
+            return null;
+        Refinement? refinement = Refine(level, limits.Mode == RefinementMode.Uniform ? null : indicators, limits.MaxDofs);
+        if (refinement is not null)
+            Meshes++;
+        return refinement;
+    }
+
+    /// <summary>Collective. Refines by the indicators, or everywhere. Null if that adds no unknowns, or too many.</summary>
+    public Refinement? Refine(Level level, double[]? indicators, long? mostDofs)
+    {
+        int[]? marked;
+        using (phases.Enter("mark"))
+            marked = indicators is null ? null : Marking.Mark(level.Mesh, indicators, limits.Theta);
+        using Phases.Scope phase = phases.Enter("refine");
+        Refinement refinement = marked is null ? Bisection.RefineAll(level.Mesh) : Bisection.Refine(level.Mesh, marked);
+        long dofs = level.Space.GlobalSizeOn(refinement.Mesh);
+        return dofs > mostDofs || dofs == level.Space.GlobalSize ? null : refinement;
+    }
+
+    /// <summary>Collective. Carries a level over to a refinement of its mesh, in the same or a higher order.</summary>
+    public Level Carry(Level level, Refinement refinement, int? order = null)
+    {
+        using Phases.Scope phase = phases.Enter("transfer");
+        solver.Dispose();
+        Level carried = level.On(refinement, order ?? level.Space.Element.Order) with { Estimate = level.Estimate };
+
+        // In the first time step u_old is the user's formula, of which the finer mesh resolves more.
+        if (carried.Previous is { } initial && level.Moment.Time == level.Moment.Step)
+        {
+            var start = new Moment(0, level.Moment.Step);
+            Interpolation.SetU(carried.Space, label => level.Forms.Model.MaterialOf(label).Initial, start, initial);
+        }
+
+        return carried;
+    }
+}
