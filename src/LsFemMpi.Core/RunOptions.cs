@@ -17,4 +17,7 @@ public sealed record RunOptions
 
     /// <summary>The PETSc options of the command line, for the record in result.json.</summary>
     internal IReadOnlyList<string> PetscOptions { get; init; } = [];
+
+    /// <summary>The clock of the run, for a caller that watches its progress.</summary>
+    internal Parallel.Phases? Phases { get; init; }
 }

@@ -30,7 +30,8 @@ public static class Simulation
             var observer = new Observer(options, files, resolved.Warnings);
             foreach (string warning in resolved.Warnings)
                 observer.Warn(warning);
-            run = new StudyRun(resolved.Study, communicator, observer);
+            Phases phases = options.Phases ?? new();
+            run = new StudyRun(resolved.Study, communicator, observer, phases);
             RunResult result = observer.Complete(run.Run());
             files?.Finish(result, run.Last is { } last ? last.Sample : null);
             return new Solution(result, run, communicator);

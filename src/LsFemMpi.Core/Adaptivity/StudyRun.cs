@@ -8,7 +8,7 @@ internal sealed class StudyRun : IDisposable
 {
     private readonly Study study;
     private readonly IRunObserver observer;
-    private readonly Phases phases = new();
+    private readonly Phases phases;
     private readonly RunRecord record;
     private readonly LevelSolver solver;
     private readonly Refiner refiner;
@@ -16,9 +16,9 @@ internal sealed class StudyRun : IDisposable
     private Level? last;
 
     /// <exception cref="InputException">The problem is wrong.</exception>
-    public StudyRun(Study study, Communicator world, IRunObserver observer)
+    public StudyRun(Study study, Communicator world, IRunObserver observer, Phases phases)
     {
-        (this.study, this.observer) = (study, observer);
+        (this.study, this.observer, this.phases) = (study, observer, phases);
         record = new RunRecord(study, world, phases);
         solver = new LevelSolver(study.Solver, phases, observer.Note);
         refiner = new Refiner(study.Refinement, solver, phases);

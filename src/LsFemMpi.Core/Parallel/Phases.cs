@@ -11,11 +11,17 @@ internal sealed class Phases
     private Dictionary<string, double> seconds = [];
     private long since = Stopwatch.GetTimestamp();
 
+    /// <summary>The innermost open phase. Another thread may read it, to show progress.</summary>
+    public string Current { get; private set; } = "other";
+
+    /// <summary>The Gauss-Newton step under way, and the estimator before it. Another thread may read it.</summary>
+    public Tuple<int, double>? Step { get; set; }
+
     /// <summary>Collective, for the log's sake. The phase lasts until the result is disposed.</summary>
     public Scope Enter(string name)
     {
         Book();
-        open.Push(name);
+        open.Push(Current = name);
         LogStage.Push(name);
         return new Scope(this);
     }
@@ -41,6 +47,7 @@ internal sealed class Phases
         {
             phases.Book();
             phases.open.Pop();
+            phases.Current = phases.open.Peek();
             LogStage.Pop();
         }
     }

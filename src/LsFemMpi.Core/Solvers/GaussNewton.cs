@@ -73,6 +73,7 @@ internal sealed class GaussNewton : IDisposable
         double former = double.NaN;
         for (int count = 0; count < mostSteps; count++)
         {
+            phases.Step = new(count + 1, Math.Sqrt(Value));
             (double start, LinearStep step, bool lifts) = Direction(fields[0]!, target, tolerance, IsLinear ? 0 : Forcing);
             if (step.Decrease == 0 && !lifts)
                 return;
