@@ -36,6 +36,9 @@ add_library(mpi_adapter MODULE mpi_adapter.c mpi_refused.c)
 set_target_properties(mpi_adapter PROPERTIES OUTPUT_NAME msmpi.dll)
 target_link_libraries(mpi_adapter PRIVATE MPI::MPI_C)
 
+add_library(mpicounter MODULE mpi_counter.c)
+target_link_libraries(mpicounter PRIVATE MPI::MPI_C ${CMAKE_DL_LIBS})
+
 add_library(petscnet MODULE petsc_shim.c)
 target_link_libraries(petscnet PRIVATE PkgConfig::${petsc} MPI::MPI_C)
 # Newer PETScs rename functions, and keep the old names with a warning.
@@ -45,6 +48,6 @@ add_library(metisnet MODULE metis_shim.c)
 target_include_directories(metisnet SYSTEM PRIVATE "${METIS_INCLUDE_DIR}")
 target_link_libraries(metisnet PRIVATE "${METIS_LIBRARY}" m)
 
-set(libraries mpi_adapter petscnet metisnet)
+set(libraries mpi_adapter mpicounter petscnet metisnet)
 add_custom_target(native DEPENDS ${libraries})
 set(native_libraries ${libraries} PARENT_SCOPE)

@@ -19,6 +19,31 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
     /// <summary>The functional that round-off alone would cause in the last solution.</summary>
     public double Floor { get; private set; }
 
+    /// <summary>All that one solve hands on to the next, as checkpoints store it. A name may be missing from an older one.</summary>
+    public Dictionary<string, double> Carried
+    {
+        get => new() { ["ritz"] = bound.Known, ["extra_degree"] = extraDegree, ["floor"] = Floor };
+        private set
+        {
+            bound.Known = value.GetValueOrDefault("ritz", double.NaN);
+            extraDegree = (int)value.GetValueOrDefault("extra_degree");
+            Floor = value.GetValueOrDefault("floor");
+        }
+    }
+
+    /// <summary>Takes up the state just after a level from a checkpoint was solved, and gives the level its estimate.</summary>
+    public Level Resume(Level solved, Dictionary<string, double> carried)
+    {
+        Prepare(solved);
+        Carried = carried;
+        UseRule(solved);
+        solved = Measure(solved);
+
+        // Measuring takes the floor from the last solve, and here there has been none.
+        Carried = carried;
+        return solved;
+    }
+
     /// <summary>The Gauss-Newton and linear steps since the last call.</summary>
     public (int Newton, int Linear) TakeCounts()
     {

@@ -61,6 +61,15 @@ public sealed record LevelResult
     /// <summary>Each rank's peak resident memory so far, in megabytes.</summary>
     public IReadOnlyList<double> PeakMemoryMb { get; init; } = [];
 
+    /// <summary>Each rank's messages to single other ranks, PETSc's and hypre's included. Empty if they cannot be counted.</summary>
+    public IReadOnlyList<double> Messages { get; init; } = [];
+
+    /// <summary>The bytes in each rank's <see cref="Messages"/>.</summary>
+    public IReadOnlyList<double> Bytes { get; init; } = [];
+
+    /// <summary>Each rank's calls of reductions, broadcasts and the like.</summary>
+    public IReadOnlyList<double> Collectives { get; init; } = [];
+
     /// <summary>Wall-clock seconds by phase.</summary>
     public IReadOnlyDictionary<string, double> Seconds { get; init; } = new Dictionary<string, double>();
 

@@ -16,6 +16,7 @@ internal sealed class RunRecord(Study study, Communicator world, Phases phases)
     private ImmutableList<TimeStepResult> timeSteps = [];
     private RunResult result = new() { Ranks = world.Size };
     private (Space Space, Location[] Locations)? located;
+    private Traffic booked = Traffic.SoFar(world) ?? default;
 
     public RunResult Result => result with { Levels = levels, TimeSteps = timeSteps, Seconds = world.BroadcastValue(Stopwatch.GetElapsedTime(start).TotalSeconds) };
 
@@ -35,6 +36,7 @@ internal sealed class RunRecord(Study study, Communicator world, Phases phases)
     {
         Estimate estimate = level.Estimate!;
         ReadOff(level);
+        Traffic[] traffic = TakeTraffic();
         var row = new LevelResult
         {
             Cells = world.Sum((long)level.Mesh.CellCount),
@@ -46,6 +48,9 @@ internal sealed class RunRecord(Study study, Communicator world, Phases phases)
             LinearIterations = counts.Linear,
             Imbalance = level.Mesh.Imbalance(),
             PeakMemoryMb = world.AllGatherValue(Math.Round(Memory.PeakBytes() / 1e6)),
+            Messages = Array.ConvertAll(traffic, ofRank => (double)ofRank.Messages),
+            Bytes = Array.ConvertAll(traffic, ofRank => (double)ofRank.Bytes),
+            Collectives = Array.ConvertAll(traffic, ofRank => (double)ofRank.Collectives),
             Quantities = estimate.Quantities,
             Time = level.Time,
             Seconds = RootSeconds(),
@@ -89,6 +94,14 @@ internal sealed class RunRecord(Study study, Communicator world, Phases phases)
 
         result = result with { Status = status, Message = message };
         return Result;
+    }
+
+    // Each rank's traffic since the last level.
+    private Traffic[] TakeTraffic()
+    {
+        (Traffic before, Traffic? now) = (booked, Traffic.SoFar(world));
+        booked = now ?? default;
+        return world.All(now is not null) ? world.AllGatherValue(booked.Since(before)) : [];
     }
 
     // All ranks pass through the same phases in the same order.

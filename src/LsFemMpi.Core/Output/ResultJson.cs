@@ -63,6 +63,13 @@ internal sealed class ResultJson
         }
 
         WriteList("peak_memory_mb", level.PeakMemoryMb, WriteNumber);
+        if (level.Messages.Count > 0)
+        {
+            WriteList("messages", level.Messages, WriteNumber);
+            WriteList("bytes", level.Bytes, WriteNumber);
+            WriteList("collectives", level.Collectives, WriteNumber);
+        }
+
         json.WriteStartObject("seconds");
         foreach (var (phase, seconds) in level.Seconds)
             WriteNumber(phase, seconds);

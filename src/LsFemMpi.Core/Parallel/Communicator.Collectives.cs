@@ -7,13 +7,6 @@ namespace LsFemMpi.Parallel;
 internal sealed unsafe partial class Communicator
 {
     /// <summary>Collective.</summary>
-    public double Sum(double value)
-    {
-        Sum(new Span<double>(ref value));
-        return value;
-    }
-
-    /// <summary>Collective.</summary>
     public long Sum(long value) => Reduce(value, MPI_SUM);
 
     /// <summary>Collective. Replaces each entry by its sum over the ranks.</summary>
@@ -63,7 +56,7 @@ internal sealed unsafe partial class Communicator
     {
         long sum;
         Check(MPI_Exscan((nint)(&value), (nint)(&sum), 1, MPI_LONG_LONG, MPI_SUM, handle));
-        CountMessage(1, sizeof(long));
+        CountCollective();
         return IsRoot ? 0 : sum;
     }
 
@@ -97,7 +90,7 @@ internal sealed unsafe partial class Communicator
         int datatype = Datatype(sizeof(T));
         fixed (T* start = all)
             Check(MPI_Allgather((nint)(&value), 1, datatype, (nint)start, 1, datatype, handle));
-        CountMessage(1, sizeof(T));
+        CountCollective();
         return all;
     }
 
@@ -116,7 +109,7 @@ internal sealed unsafe partial class Communicator
         {
             fixed (T* own = values, start = all)
                 Check(MPI_Allgatherv((nint)own, values.Length, datatype, (nint)start, counts, starts, datatype, handle));
-            CountMessage(values.Length, sizeof(T));
+            CountCollective();
         }
 
         var parts = new T[Size][];
@@ -137,13 +130,12 @@ internal sealed unsafe partial class Communicator
             return;
         fixed (long* start = words)
             Check(MPI_Allreduce((nint)start, (nint)start, words.Length, datatype, operation, handle));
-        CountMessage(words.Length, sizeof(long));
+        CountCollective();
     }
 
     private void BroadcastInPlace(void* start, int count, int elementSize, int root)
     {
         Check(MPI_Bcast((nint)start, count, Datatype(elementSize), root, handle));
-        if (Rank == root)
-            CountMessage(count, elementSize);
+        CountCollective();
     }
 }

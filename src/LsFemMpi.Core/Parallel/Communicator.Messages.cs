@@ -115,7 +115,7 @@ internal sealed unsafe partial class Communicator
         int senders;
         fixed (int* start = isTarget)
             Check(MPI_Reduce_scatter((nint)start, (nint)(&senders), oneEach, MPI_INT, MPI_SUM, handle));
-        CountMessage(Size, sizeof(int));
+        CountCollective();
         return senders;
     }
 
@@ -139,7 +139,7 @@ internal sealed unsafe partial class Communicator
         Check(MPI_Isend(start, count, datatype, target, tag, handle, out int request));
         requests.Add(request);
         if (target != Rank)
-            CountMessage(count, elementSize);
+            (MessagesSent, BytesSent) = (MessagesSent + 1, BytesSent + (long)count * elementSize);
     }
 
     private void PostReceive(nint start, int count, int datatype, int source, int tag)

@@ -33,11 +33,14 @@ internal sealed unsafe partial class Communicator : IDisposable
     /// <summary>The communicator as Petsc.Net takes it: its Fortran handle, which is an integer in every MPI.</summary>
     public nint Native => handle;
 
-    /// <summary>Messages to other ranks, without PETSc's. A collective that this rank gives values to counts as one.</summary>
+    /// <summary>Messages to single other ranks, without PETSc's.</summary>
     public long MessagesSent { get; private set; }
 
     /// <summary>The bytes in <see cref="MessagesSent"/>.</summary>
     public long BytesSent { get; private set; }
+
+    /// <summary>Reductions, broadcasts and the like, without PETSc's.</summary>
+    public long Collectives { get; private set; }
 
     /// <summary>Collective.</summary>
     public void Barrier() => Check(MPI_Barrier(handle));
@@ -115,11 +118,5 @@ internal sealed unsafe partial class Communicator : IDisposable
         return datatype;
     }
 
-    private void CountMessage(int elements, int elementSize)
-    {
-        if (Size == 1)
-            return;
-        MessagesSent++;
-        BytesSent += (long)elements * elementSize;
-    }
+    private void CountCollective() => Collectives += Size > 1 ? 1 : 0;
 }

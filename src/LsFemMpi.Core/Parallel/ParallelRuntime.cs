@@ -44,6 +44,7 @@ public sealed partial class ParallelRuntime : IDisposable
             throw new InvalidOperationException("A ParallelRuntime is running already; share that one.");
 
         StartupEnvironment.LimitThreads();
+        Traffic.StartCounting();
         NativeDependency.Mpi.Load();
         NativeDependency.Petsc.Load();
         NativeDependency.Metis.Load();

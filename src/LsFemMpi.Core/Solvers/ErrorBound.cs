@@ -12,20 +12,22 @@ internal sealed class ErrorBound
 
     private readonly List<double> diagonal = [];
     private readonly List<double> squaredOffDiagonal = [];
-    private double known = double.NaN;
     private double ritz;
     private double first;
     private double last;
     private double inverseSum;
     private double carried;
 
+    /// <summary>The Ritz value that earlier solves found, or NaN.</summary>
+    public double Known { get; set; } = double.NaN;
+
     /// <summary>How far F_lin has fallen in this solve.</summary>
     public double Decrease { get; private set; }
 
     /// <summary>A bound on how far F_lin can still fall.</summary>
     public double Remaining => last == 0 ? 0
-        : double.IsNaN(known) ? (IsThorough ? 1 / (ritz * inverseSum) : double.PositiveInfinity)
-        : 1 / (Math.Min(known, ritz) * inverseSum);
+        : double.IsNaN(Known) ? (IsThorough ? 1 / (ritz * inverseSum) : double.PositiveInfinity)
+        : 1 / (Math.Min(Known, ritz) * inverseSum);
 
     private bool IsThorough => last <= Thorough * first;
 
@@ -49,7 +51,7 @@ internal sealed class ErrorBound
     public void Finish()
     {
         if (diagonal.Count > 0)
-            known = IsThorough || double.IsNaN(known) ? ritz : Math.Min(known, ritz);
+            Known = IsThorough || double.IsNaN(Known) ? ritz : Math.Min(Known, ritz);
     }
 
     // Lanczos's tridiagonal matrix minus a shift has positive pivots exactly when the shift is below its spectrum.

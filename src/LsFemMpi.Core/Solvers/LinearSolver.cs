@@ -123,6 +123,7 @@ internal sealed class LinearSolver : IDisposable
         Iterations += ksp.Iterations;
         Array.ForEach(boundary.OwnedFixed, unknown => step[unknown] = 0);
         double decrease = space.World.Sum(Vectors.Dot(descent.AsSpan(0, space.OwnedSize), step));
+        space.World.ThrowIfStopping();
         if (space.World.Any(ksp.Reason < 0) || !double.IsFinite(decrease))
         {
             string reason = space.World.Broadcast(ksp.Reason < 0 ? ksp.ReasonText : "a result that is not finite");
@@ -161,6 +162,6 @@ internal sealed class LinearSolver : IDisposable
             bound.Start(norm * norm);
         else
             bound.Step(curvature, norm * norm);
-        return bound.Remaining <= allowed(bound.Decrease) ? KspVerdict.Converged : KspVerdict.Continue;
+        return bound.Remaining <= allowed(bound.Decrease) || space.World.IsStopping ? KspVerdict.Converged : KspVerdict.Continue;
     }
 }
