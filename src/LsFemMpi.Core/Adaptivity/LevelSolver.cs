@@ -117,7 +117,9 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
         ReleaseNewton();
         using Phases.Scope phase = phases.Enter("assembly");
         int degree = Math.Min(2 * level.Space.Element.Order + extraDegree, Quadrature.HighestDegree);
-        newton = new GaussNewton(domain!, boundary!, degree, settings.Linear, bound, phases);
+        var functional = new Functional(level.Space, domain!.Terms, degree);
+        var linear = new LinearSolver(functional, boundary!, settings.Linear, bound, phases);
+        newton = new GaussNewton(functional, boundary!, level.Forms.Model.IsLinear, linear, phases);
     }
 
     private void ReleaseNewton()

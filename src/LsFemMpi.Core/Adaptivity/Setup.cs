@@ -26,9 +26,14 @@ internal static class Setup
             mesh = Model.LabelBoundaries(mesh, study.Physics, warn);
         }
 
-        Model model;
-        using (phases.Enter("formulas"))
-            model = new Model(study.Physics, mesh.Dimension, mesh.Groups, study.Time is not null, new DomainScales(Bounds.Of(mesh).LongestSide));
+        Model Build(DomainScales scales)
+        {
+            using Phases.Scope phase = phases.Enter("formulas");
+            return new Model(study.Physics, mesh.Dimension, mesh.Groups, study.Time is not null, scales);
+        }
+
+        double length = Bounds.Of(mesh).LongestSide;
+        Model model = Build(new DomainScales(length, length * length, 1));
         if (study.Time is not null && !model.UsesPrevious)
         {
             string remedy = study.Physics.System == "heat" ? "Give parameters.capacity" : "Use u_old in a formula";
@@ -38,9 +43,22 @@ internal static class Setup
         using Phases.Scope phase = phases.Enter("spaces");
         var space = new Space(mesh, study.Order, model.Symbols.Components);
         var moment = new Moment(0, study.Time?.Step ?? 0);
+        var sample = new SampleState(Bounds.Of(mesh), moment);
+        bool isHeldAtBoundary = Uniqueness.Check(model, mesh, space.Facets, sample);
+        if (model.HasAutomaticWeights)
+        {
+            using (phases.Enter("weights"))
+                model = Build(SoftestMode.Scales(model, space, isHeldAtBoundary, phases));
+        }
+
+        foreach (string warning in Advice.For(model, study.Order, sample))
+            warn(warning);
+        var forms = new Forms(model);
         double[] guess = space.NewVector();
         if (model.Materials.SelectMany(material => material.Initial).Any(component => !component.Expression.IsZero))
             Interpolation.SetU(space, label => model.MaterialOf(label).Initial, moment, guess);
-        return new Level(space, new Forms(model), moment, guess, model.UsesPrevious ? guess : null);
+        else if (study.Time is null && !model.IsLinear)
+            FirstGuess.Improve(space, forms, sample, phases, guess);
+        return new Level(space, forms, moment, guess, model.UsesPrevious ? guess : null);
     }
 }

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using LsFemMpi.Formulas;
 using LsFemMpi.Meshes;
 using LsFemMpi.Spaces;
 using LsFemMpi.Systems;
@@ -63,4 +64,20 @@ internal sealed class Domain
 
     /// <summary>The parts of the functional.</summary>
     public IReadOnlyList<Term> Terms { get; }
+
+    /// <summary>Collective. The integrals over all cells of some expressions that do not depend on the time.</summary>
+    public double[] Integrate(Node[] integrands, double[]?[] fields)
+    {
+        CellKernel kernel = Forms.Of(Array.ConvertAll(integrands, integrand => integrand * Forms.Model.Symbols.Measure));
+        double[][] sums = Array.ConvertAll(integrands, _ => new double[1]);
+        foreach ((_, CellSet cells) in Regions)
+        {
+            Tabulation tabulation = Tabulation.Of(Space.Element, 2 * Space.Element.Order, cells.Facet);
+            new Integral(cells, tabulation, kernel).AddSums(fields, new Moment(0, 0), sums);
+        }
+
+        double[] totals = Array.ConvertAll(sums, sum => sum[0]);
+        Space.World.Sum(totals);
+        return totals;
+    }
 }

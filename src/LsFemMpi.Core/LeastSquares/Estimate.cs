@@ -54,15 +54,8 @@ internal sealed record Estimate(
     public static (double U, double Sigma) Distance(Domain domain, double[] solution, double[] reference)
     {
         Model model = domain.Forms.Model;
-        CellKernel kernel = domain.Forms.Of(Array.ConvertAll(ErrorDensities(model, model.Symbols.Other.All), density => density * model.Symbols.Measure));
-        (double[] u, double[] sigma) = ([0], [0]);
-        foreach ((_, CellSet cells) in domain.Regions)
-        {
-            new Integral(cells, Tabulation.Of(domain.Space.Element, 2 * domain.Space.Element.Order, cells.Facet), kernel)
-                .AddSums([solution, null, reference], new Moment(0, 0), u, sigma);
-        }
-
-        return (domain.Space.World.Sum(u[0]), domain.Space.World.Sum(sigma[0]));
+        double[] errors = domain.Integrate(ErrorDensities(model, model.Symbols.Other.All), [solution, null, reference]);
+        return (errors[0], errors[1]);
     }
 
     /// <summary>Each cell's share of F_lin at a step, which is the last of the fields.</summary>
@@ -88,10 +81,8 @@ internal sealed record Estimate(
     {
         Symbols symbols = model.Symbols;
         Node[] errors = [.. symbols.Current.All.Zip(reference, (computed, known) => computed - known).Skip(symbols.Components)];
-        (int dimension, Node[] gradient) = (symbols.Dimension, errors[..symbols.Current.Gradient.Length]);
-        IEnumerable<Node> measured = model.System.ErrorInStrain
-            ? gradient.Select((entry, index) => (entry + gradient[index % dimension * dimension + index / dimension]) / 2)
-            : gradient;
+        Node[] gradient = errors[..symbols.Current.Gradient.Length];
+        Node[] measured = model.System.IsSolid ? symbols.Symmetric(gradient) : gradient;
         return [symbols.SumOfSquares(measured), symbols.SumOfSquares(errors[gradient.Length..])];
     }
 

@@ -4,16 +4,16 @@ namespace LsFemMpi.LeastSquares;
 
 /// <summary>The least-squares functional on one mesh, its gradient, and the Gauss-Newton operator R'ᵀR' at the last iterate.</summary>
 /// <remarks>It knows nothing of boundary values. Its vectors hold ghosts; results are right in their owned part.</remarks>
-internal sealed unsafe class Functional(Domain domain, int degree)
+internal sealed unsafe class Functional(Space space, IEnumerable<Term> terms, int degree)
 {
     private readonly double[]?[] step = new double[]?[3];
 
-    public Space Space => domain.Space;
+    public Space Space => space;
 
     /// <summary>The degree of the quadrature rule.</summary>
     public int Degree => degree;
 
-    public LinearizedTerm[] Terms { get; } = [.. domain.Terms.Select(term => new LinearizedTerm(term, degree))];
+    public LinearizedTerm[] Terms { get; } = [.. terms.Select(term => new LinearizedTerm(term, degree))];
 
     /// <summary>The uniform values of the last linearisation.</summary>
     public double[] Uniform { get; private set; } = [];

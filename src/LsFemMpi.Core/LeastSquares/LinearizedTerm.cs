@@ -31,7 +31,7 @@ internal sealed unsafe class LinearizedTerm
 
     public double* Stored(int batch) => stored.Start + (long)batch * storedStride;
 
-    /// <summary>Stores the Jacobian, adds -R'ᵀR to a vector, and returns this term's value.</summary>
+    /// <summary>Stores the Jacobian, adds -R'ᵀR to a vector, and returns this term's value: NaN if the Jacobian is not finite.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Linearize(double[]?[] fields, Moment moment, double[] descent)
     {
@@ -59,7 +59,7 @@ internal sealed unsafe class LinearizedTerm
         Change = 0;
         for (int row = 0; row < squaredSizes.Length; row++)
             Change = squaredChanges[row] == 0 ? Change : Math.Max(Change, Math.Sqrt(squaredChanges[row] / squaredSizes[row]));
-        return value;
+        return double.IsFinite(squaredSizes.Sum()) ? value : double.NaN;
     }
 
     /// <summary>Adds R'ᵀR' times the other field to a vector.</summary>

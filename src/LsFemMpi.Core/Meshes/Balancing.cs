@@ -37,45 +37,13 @@ internal static class Balancing
         int clusterSize = (int)Math.Max(1, total / ((long)world.Size * ClustersPerRank));
         (int[] clusters, int[] sizes) = Clusters.Grow(across, mesh.Corners, clusterSize);
 
-        int[][] allLinks = world.Gather(Links(facets, across, clusters, (int)world.ExclusiveSum(sizes.Length)));
+        int[][] allLinks = world.Gather(Clusters.Links(facets, across, clusters, (int)world.ExclusiveSum(sizes.Length)));
         int[][] allSizes = world.Gather(sizes);
         int[][]? ranks = world.IsRoot ? Assign(allSizes, allLinks) : null;
         if (!world.BroadcastValue(ranks is not null))
             return null;
         int[] ofClusters = world.Scatter(ranks);
         return Array.ConvertAll(clusters, cluster => ofClusters[cluster]);
-    }
-
-    // Triples of two clusters' global numbers and the count of facets between them, each pair once.
-    private static int[] Links(Entities facets, int[] across, int[] clusters, int first)
-    {
-        var counts = new Dictionary<long, int>();
-        void Link(int one, int other)
-        {
-            long pair = ((long)Math.Min(one, other) << 32) | (uint)Math.Max(one, other);
-            CollectionsMarshal.GetValueRefOrAddDefault(counts, pair, out _)++;
-        }
-
-        var ownersCluster = new double[facets.Count];
-        for (int side = 0; side < across.Length; side++)
-        {
-            int cluster = clusters[side / facets.PerCell];
-            ownersCluster[facets.OfCells[side]] = first + cluster;
-            if (across[side] >= 0 && cluster < clusters[across[side]])
-                Link(first + cluster, first + clusters[across[side]]);
-        }
-
-        facets.Exchange.UpdateGhosts(ownersCluster, 1);
-        for (int side = 0; side < across.Length; side++)
-        {
-            if (facets.OfCells[side] >= facets.OwnedCount)
-                Link(first + clusters[side / facets.PerCell], (int)ownersCluster[facets.OfCells[side]]);
-        }
-
-        var links = new List<int>();
-        foreach ((long pair, int count) in counts)
-            links.AddRange((int)(pair >> 32), (int)pair, count);
-        return [.. links];
     }
 
     private static int[][]? Assign(int[][] sizesByRank, int[][] linksByRank)

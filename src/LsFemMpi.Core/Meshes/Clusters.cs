@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace LsFemMpi.Meshes;
 
@@ -52,5 +53,61 @@ internal static class Clusters
         }
 
         return (clusters, [.. sizes]);
+    }
+
+    /// <summary>Collective. Triples of two clusters' global numbers and the count of facets between them.</summary>
+    public static int[] Links(Entities facets, int[] across, int[] clusters, int first)
+    {
+        var counts = new Dictionary<long, int>();
+        void Link(int one, int other)
+        {
+            long pair = ((long)Math.Min(one, other) << 32) | (uint)Math.Max(one, other);
+            CollectionsMarshal.GetValueRefOrAddDefault(counts, pair, out _)++;
+        }
+
+        var ownersCluster = new double[facets.Count];
+        for (int side = 0; side < across.Length; side++)
+        {
+            int cluster = clusters[side / facets.PerCell];
+            ownersCluster[facets.OfCells[side]] = first + cluster;
+            if (across[side] >= 0 && cluster < clusters[across[side]])
+                Link(first + cluster, first + clusters[across[side]]);
+        }
+
+        facets.Exchange.UpdateGhosts(ownersCluster, 1);
+        for (int side = 0; side < across.Length; side++)
+        {
+            if (facets.OfCells[side] >= facets.OwnedCount)
+                Link(first + clusters[side / facets.PerCell], (int)ownersCluster[facets.OfCells[side]]);
+        }
+
+        var links = new List<int>();
+        foreach ((long pair, int count) in counts)
+            links.AddRange((int)(pair >> 32), (int)pair, count);
+        return [.. links];
+    }
+
+    /// <summary>Collective. The connected pieces of a mesh: each cell's piece, and how many there are on all ranks together.</summary>
+    public static (int[] OfCells, int Count) Pieces(Mesh mesh, Entities facets)
+    {
+        int[] across = facets.CellsAcross();
+        (int[] clusters, int[] sizes) = Grow(across, mesh.Corners, int.MaxValue);
+        int first = (int)mesh.World.ExclusiveSum(sizes.Length);
+        int[] parents = [.. Enumerable.Range(0, (int)mesh.World.Sum((long)sizes.Length))];
+        int Root(int cluster)
+        {
+            while (parents[cluster] != cluster)
+                cluster = parents[cluster] = parents[parents[cluster]];
+            return cluster;
+        }
+
+        foreach (int[] links in mesh.World.AllGather(Links(facets, across, clusters, first)))
+        {
+            for (int link = 0; link < links.Length; link += 3)
+                parents[Root(links[link])] = Root(links[link + 1]);
+        }
+
+        int[] roots = [.. Enumerable.Range(0, parents.Length).Where(cluster => Root(cluster) == cluster)];
+        return (Array.ConvertAll(clusters, cluster => Array.BinarySearch(roots, Root(first + cluster))), roots.Length);
     }
 }

@@ -17,7 +17,7 @@ internal sealed class GaussNewton : IDisposable
     private const double Cancellation = 1e-13;
 
     private const double SufficientDecrease = 1e-4;
-    private const int MostHalvings = 20;
+    private const int MostHalvings = 40;
 
     private readonly Functional functional;
     private readonly BoundaryValues boundary;
@@ -26,11 +26,10 @@ internal sealed class GaussNewton : IDisposable
     private readonly Space space;
     private readonly double[] descent;
 
-    public GaussNewton(Domain domain, BoundaryValues boundary, int degree, LinearSolverKind kind, ErrorBound bound, Phases phases)
+    public GaussNewton(Functional functional, BoundaryValues boundary, bool isLinear, LinearSolver linear, Phases phases)
     {
-        (this.boundary, this.phases, space, IsLinear) = (boundary, phases, domain.Space, domain.Forms.Model.IsLinear);
-        functional = new Functional(domain, degree);
-        linear = new LinearSolver(functional, boundary, kind, bound, phases);
+        (this.functional, this.boundary, this.linear, this.phases) = (functional, boundary, linear, phases);
+        (space, IsLinear) = (functional.Space, isLinear);
         (descent, Step) = (space.NewVector(), space.NewVector());
     }
 

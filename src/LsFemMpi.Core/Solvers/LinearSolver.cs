@@ -34,7 +34,8 @@ internal sealed class LinearSolver : IDisposable
     private double curvature;
     private Func<double, double> allowed = _ => 0;
 
-    public LinearSolver(Functional functional, BoundaryValues boundary, LinearSolverKind kind, ErrorBound bound, Phases phases)
+    /// <summary>Without a kind, the system is an auxiliary one: AMG solves it, whatever the user's options for the KSP.</summary>
+    public LinearSolver(Functional functional, BoundaryValues boundary, LinearSolverKind? kind, ErrorBound bound, Phases phases)
     {
         (this.functional, this.boundary, this.bound, this.phases, space) = (functional, boundary, bound, phases, functional.Space);
         (input, product) = (space.NewVector(), space.NewVector());
@@ -45,15 +46,15 @@ internal sealed class LinearSolver : IDisposable
         {
             Factorization.Configure(ksp.Pc);
         }
-        else if (!Options.Has("pc_type"))
+        else if (kind is null || !Options.Has("pc_type"))
         {
             multigrid = new Multigrid(functional, boundary);
             ksp.Pc.SetShell(multigrid.Apply);
         }
 
         // Any other method, or a tolerance of the user's, is left to PETSc's own test.
-        followsCg = (Options.Get("ksp_type") ?? ksp.Type) == "cg"
-            && !Array.Exists(["ksp_rtol", "ksp_atol", "ksp_norm_type", "ksp_cg_single_reduction"], Options.Has);
+        followsCg = kind is null || ((Options.Get("ksp_type") ?? ksp.Type) == "cg"
+            && !Array.Exists(["ksp_rtol", "ksp_atol", "ksp_norm_type", "ksp_cg_single_reduction"], Options.Has));
         ksp.SetTolerances(1e-8, MostIterations);
         if (followsCg)
         {
@@ -61,7 +62,8 @@ internal sealed class LinearSolver : IDisposable
             ksp.SetConvergenceTest(Judge);
         }
 
-        ksp.SetFromOptions();
+        if (kind is not null)
+            ksp.SetFromOptions();
     }
 
     /// <summary>The operator's diagonal at the last set-up.</summary>

@@ -21,12 +21,13 @@ internal sealed class Multigrid(Functional functional, BoundaryValues boundary) 
     public double[] Update()
     {
         (Mesh mesh, int components) = (space.Mesh, space.Components);
+        bool hasSigma = space.World.Any(functional.Terms.Any(term => term.Action.Form.Inputs.Any(rows => rows.OfSigma)));
         var uBlock = new CellBlock(mesh.CellCount, 0, mesh.Corners, 0, components);
-        CellBlock[] rowBlocks = [.. Enumerable.Range(0, components).Select(row => new CellBlock(mesh.CellCount, space.Element.U.Count, mesh.Corners, row, 1))];
+        CellBlock[] rowBlocks = [.. Enumerable.Range(0, hasSigma ? components : 0).Select(row => new CellBlock(mesh.CellCount, space.Element.U.Count, mesh.Corners, row, 1))];
         double[] diagonal = CellMatrices.Compute(functional, [uBlock, .. rowBlocks]);
         inverseDiagonal = diagonal[space.LowestOrderSize..space.OwnedSize];
         foreach (ref double entry in inverseDiagonal.AsSpan())
-            entry = 1 / entry;
+            entry = entry > 0 ? 1 / entry : 0;
 
         var isFixed = new bool[space.Size];
         foreach (int unknown in boundary.Fixed)
@@ -56,6 +57,7 @@ internal sealed class Multigrid(Functional functional, BoundaryValues boundary) 
         residual[..vertexSize].CopyTo(forU.Input);
         forU.Apply();
         forU.Output.CopyTo(correction);
+        correction[vertexSize..space.LowestOrderSize].Clear();
         for (int row = 0; row < forSigma.Length; row++)
         {
             BlockSolver solver = forSigma[row].Solver;

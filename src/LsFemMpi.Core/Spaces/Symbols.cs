@@ -94,6 +94,9 @@ internal sealed class Symbols
 
     public Node SumOfSquares(IEnumerable<Node> entries) => Graph.Sum(entries.Select(entry => entry * entry));
 
+    /// <summary>The symmetric part of a square matrix.</summary>
+    public Node[] Symmetric(Node[] matrix) => Tensor.Matrix(Dimension, matrix).Symmetric().Entries;
+
     /// <summary>One row of a matrix like sigma, times the normal.</summary>
     public Node NormalComponent(Node[] rows, int row) =>
         Graph.Sum(Normal.Select((normal, axis) => rows[row * Dimension + axis] * normal));

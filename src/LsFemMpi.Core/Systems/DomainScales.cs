@@ -1,9 +1,7 @@
 namespace LsFemMpi.Systems;
 
-/// <summary>The sizes of a domain from which weights are chosen.</summary>
+/// <summary>The sizes of a domain, held as its boundary conditions say, from which weights are chosen.</summary>
 /// <param name="Length">The longest side of the box around it.</param>
-internal sealed record DomainScales(double Length)
-{
-    /// <summary>The names by which a built-in system's formulas know them.</summary>
-    public (string Name, double Value)[] ByName => [("length", Length)];
-}
+/// <param name="SquaredReach">The weight of a balance law against that of sigma. It bounds ‖u‖² / ‖∇u‖², or ‖u‖² / ‖ε(u)‖².</param>
+/// <param name="Korn">For a solid, the ‖rotation‖² / ‖strain‖² of its softest mode.</param>
+internal sealed record DomainScales(double Length, double SquaredReach, double Korn);

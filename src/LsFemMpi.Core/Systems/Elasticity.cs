@@ -23,12 +23,24 @@ internal static class Elasticity
                 ["F"] = "I + grad(u)",
                 ["E"] = "sym(grad(u)) + transpose(grad(u))*grad(u)/2",
                 ["piola"] = "F*(2*shear*E + lame*tr(E)*I)",
+                ["misfit"] = "sigma - piola",
                 ["cauchy"] = "sym(sigma*transpose(F))/det(F)",
                 ["out_of_plane"] = "(3 - tr(I))*lame*tr(E)/det(F)",
             },
-            Equations = [new("div(sigma) = -f", context.Omega()), new("sigma = piola")],
+            Equations = context.Given.Contains("omega")
+                ? [new("div(sigma) = -f", "omega"), new("sigma = piola")]
+                :
+                [
+                    new("div(sigma) = -f", Weight: null),
+
+                    // The volumetric part is measured as a strain, so that a nearly incompressible material does not lock.
+                    new("misfit = tr(I)*lame/(2*shear + tr(I)*lame) * inner(F, misfit)/inner(F, F) * F"),
+
+                    // The balance of angular momentum. Only its mean on each cell counts, or else sigma would lock.
+                    new("skew(sigma*transpose(F)) = 0", "korn", InTheMean: true),
+                ],
             Law = "piola",
-            ErrorInStrain = true,
+            IsSolid = true,
             Fields = new()
             {
                 ["cauchy_stress"] = "cauchy",

@@ -9,6 +9,7 @@ internal sealed class Material
     private readonly Symbols symbols;
     private readonly Vocabulary vocabulary;
     private readonly Physics physics;
+    private readonly DomainScales scales;
     private readonly SystemDefinition system;
     private readonly IReadOnlyDictionary<string, Formula> parameters;
 
@@ -16,7 +17,7 @@ internal sealed class Material
         Symbols symbols, Vocabulary vocabulary, Physics physics, SystemDefinition system, IReadOnlyDictionary<string, Formula> parameters, DomainScales scales)
     {
         (this.symbols, this.vocabulary, this.physics, this.system, this.parameters) = (symbols, vocabulary, physics, system, parameters);
-        DomainScales = scales;
+        this.scales = scales;
         Scope given = vocabulary.ForUser(parameters, vocabulary.Given());
         ExactU = physics.Exact is null ? null : given.Evaluate(physics.Exact.U, RankOfU).Entries;
         Formula? initial = physics.Initial is null && vocabulary.HasTime ? physics.Exact?.U : physics.Initial;
@@ -48,8 +49,6 @@ internal sealed class Material
             .. Residuals.Select((residual, index) => (physics.Custom?.Equations[index].Place ?? physics.Place, (Node[])[.. residual.Entries, residual.Weight])),
         ];
     }
-
-    public DomainScales DomainScales { get; }
 
     public IReadOnlyList<Residual> Residuals { get; }
 
@@ -90,8 +89,7 @@ internal sealed class Material
         if (physics.Custom is not null)
             return user;
         var inner = new Dictionary<string, Tensor>(names);
-        foreach ((string name, double value) in DomainScales.ByName)
-            inner[name] = Tensor.Scalar(symbols.Graph.Constant(value));
+        inner["korn"] = Tensor.Scalar(symbols.Graph.Constant(scales.Korn));
         foreach (Parameter parameter in system.Parameters)
             inner[parameter.Name] = Evaluate(user, parameter);
         return vocabulary.ForSystem(system.Terms.ToDictionary(term => term.Key, term => (Formula)Text(term.Value)), inner);

@@ -16,7 +16,7 @@ internal sealed class Model
     /// <exception cref="InputException">A formula, a name or a shape is wrong.</exception>
     public Model(Physics physics, int dimension, MeshGroups groups, bool hasTime, DomainScales scales)
     {
-        Physics = physics;
+        (Physics, Scales) = (physics, scales);
         RegionParameters regions = new(physics, groups);
         bool anyOmega = regions.Sets.Any(set => set.ContainsKey("omega"));
         SystemDefinition[] systems = [.. regions.Sets.Select(set => SystemDefinition.Of(physics, new SystemContext(
@@ -45,6 +45,10 @@ internal sealed class Model
         Node[] current = Symbols.Current.All;
         IsLinear = !Graph.DependsOn(Symbols.Graph.Tangent(everything, current.Zip(Symbols.Other.All).ToDictionary()), current);
         UsesPrevious = Graph.DependsOn(everything, Symbols.Previous.All);
+
+        // A custom law that is nonlinear in I + grad(u) is taken for a solid's.
+        Node[] deformation = [.. Symbols.Current.Gradient.Where((_, entry) => entry % (dimension + 1) == 0).Select(entry => entry + 1)];
+        CanInvert = System.IsSolid || (System.IsVector && !IsLinear && Graph.Reachable(everything).Intersect(deformation).Any());
         if (physics.Custom is not null)
             CheckEquations(physics.Custom.Equations[0].Place);
     }
@@ -52,6 +56,11 @@ internal sealed class Model
     public Physics Physics { get; }
 
     public SystemDefinition System { get; }
+
+    public DomainScales Scales { get; }
+
+    /// <summary>Whether some weight is chosen from <see cref="Scales"/>.</summary>
+    public bool HasAutomaticWeights => System.Equations.Any(equation => equation.Weight is null);
 
     public Symbols Symbols { get; }
 
@@ -63,6 +72,9 @@ internal sealed class Model
     public bool IsLinear { get; }
 
     public bool UsesPrevious { get; }
+
+    /// <summary>Whether det(I + grad u) must be positive for a solution to make sense.</summary>
+    public bool CanInvert { get; }
 
     /// <summary>Collective. The mesh with the entries of <c>[boundaries]</c> as its groups of facets.</summary>
     public static Mesh LabelBoundaries(Mesh mesh, Physics physics, Action<string> warn)

@@ -62,8 +62,8 @@ internal sealed record SystemDefinition
     /// <summary>Sigma as a function of u.</summary>
     public string? Law { get; init; }
 
-    /// <summary>Whether <c>error_u</c> measures the strain rather than the gradient.</summary>
-    public bool ErrorInStrain { get; init; }
+    /// <summary>Whether u is a displacement, whose error and softest mode are measured by the strain.</summary>
+    public bool IsSolid { get; init; }
 
     /// <summary>Fields that are written with the solution, as cell means.</summary>
     public Dictionary<string, string> Fields { get; init; } = [];

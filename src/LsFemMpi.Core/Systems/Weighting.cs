@@ -21,7 +21,7 @@ internal sealed class Weighting
         Node[] values = [.. initial, .. symbols.GradientOf(initial)];
         for (int i = 0; i < symbols.Current.All.Length; i++)
             atStart[symbols.Current.All[i]] = atStart[symbols.Previous.All[i]] = i < values.Length ? values[i] : graph.Zero;
-        OfFlux = OfGradient = conductivity = graph.One;
+        OfFlux = OfGradient = OfDivergence = IdealOfDivergence = conductivity = graph.One;
     }
 
     /// <summary>What the functional makes of a unit error in sigma.</summary>
@@ -29,6 +29,12 @@ internal sealed class Weighting
 
     /// <summary>What the functional makes of a unit error in the gradient of u, at the iterate.</summary>
     public Node OfGradient { get; private set; }
+
+    /// <summary>What the functional makes of a unit error in div sigma, on large cells.</summary>
+    public Node OfDivergence { get; private set; }
+
+    /// <summary>What <see cref="OfDivergence"/> would be with a weight chosen here.</summary>
+    public Node IdealOfDivergence { get; private set; }
 
     /// <summary>Some expressions at the first guess, with sigma zero.</summary>
     public Node[] AtStart(IReadOnlyList<Node> expressions) => graph.Substitute(expressions, atStart);
@@ -47,19 +53,21 @@ internal sealed class Weighting
             Residual residual = residuals[index];
             if (!Graph.DependsOn(residual.Entries, field.Divergence))
                 continue;
-            Node weight = weights[index] is null ? OfFlux * SquaredReach(residual.Entries) : residual.Weight;
+            IdealOfDivergence = OfFlux * SquaredReach(residual.Entries);
+            Node weight = weights[index] is null ? IdealOfDivergence : residual.Weight;
             Node factor = PositiveOr(AtStart([Sensitivity([residual with { Weight = graph.One }], field.Divergence)])[0], graph.One);
+            OfDivergence = weight * factor;
             residuals[index] = residual with { Weight = graph.Min(weight, DivergenceCap * OfFlux / factor * symbols.CellSize * symbols.CellSize) };
         }
 
         return residuals;
     }
 
-    /// <summary>The weight of sigma·n - flux(u): the domain's length, or the shorter one over which the exchange equals conduction.</summary>
+    /// <summary>The weight of sigma·n - flux(u): a length of the domain, or the shorter one over which the exchange equals conduction.</summary>
     public Node OfRobin(Node flux)
     {
         Node exchange = graph.Sqrt(symbols.SumOfSquares(AtStart([.. symbols.Current.U.Select(u => symbols.Derivative([flux], u)[0])])));
-        return OfFlux / (1 / scales.Length + PositiveOr(exchange / conductivity, graph.Zero));
+        return OfFlux / (scales.Length / scales.SquaredReach + PositiveOr(exchange / conductivity, graph.Zero));
     }
 
     // A weight that depends on the iterate becomes part of the residual, so that Gauss-Newton sees its derivative.
@@ -70,14 +78,14 @@ internal sealed class Weighting
     // The square of the length over which a source is felt: the domain's, unless a reaction or a time step damps it sooner.
     private Node SquaredReach(Node[] balance)
     {
-        Node Rate(Node[] variables) => graph.Sum(variables.Select((u, component) => symbols.Derivative(balance, u)[component])) / variables.Length;
+        Node Rate(Node[] variables) => graph.Sum(variables.Select((u, component) => symbols.Derivative(balance, u)[component % balance.Length])) / variables.Length;
         Node reaction = Rate(symbols.Current.U);
 
         // Only a rate that holds at every state may shorten the reach.
         if (Graph.DependsOn([reaction], symbols.Current.All))
             reaction = -Rate(symbols.Previous.U);
         Node damping = PositiveOr(graph.Abs(AtStart([reaction])[0]) / conductivity, graph.Zero);
-        return 1 / (1 / (scales.Length * scales.Length) + damping);
+        return 1 / (1 / scales.SquaredReach + damping);
     }
 
     // The mean, over some variables, of the weighted squared derivatives of the residuals.

@@ -1,0 +1,88 @@
+using LsFemMpi.Formulas;
+using LsFemMpi.LeastSquares;
+using LsFemMpi.Parallel;
+using LsFemMpi.Spaces;
+using LsFemMpi.Systems;
+
+namespace LsFemMpi.Solvers;
+
+/// <summary>Finds a start for equations that are singular or not finite at u = 0, such as the p-Laplacian or pure radiation.</summary>
+internal static class FirstGuess
+{
+    private const int LargestExponent = 80;
+
+    /// <summary>Collective. Replaces a guess of zero, if Gauss-Newton cannot start from it.</summary>
+    public static void Improve(Space space, Forms forms, SampleState sample, Phases phases, double[] guess)
+    {
+        Model model = forms.Model;
+        bool hasValues = model.Conditions.SelectMany(condition => condition.Constraints).Any(constraint => constraint.Value is not null);
+        if (!IsDegenerate(model, sample, hasValues, 0))
+            return;
+
+        var domain = new Domain(space, forms);
+        double level;
+        if (hasValues)
+        {
+            using var problem = new AuxiliaryProblem(domain, holdsAtRobin: false, phases);
+            problem.Extension(sample.Moment).CopyTo(guess, 0);
+            AuxiliaryProblem.Norms norms = problem.Measure(guess);
+            if (norms.Gradient * model.Scales.SquaredReach > 1e-8 * norms.U)
+                return;
+            level = Math.Sqrt(norms.U / norms.Volume);
+        }
+        else
+        {
+            level = BestConstant(domain, sample.Moment, guess);
+        }
+
+        if (!IsDegenerate(model, sample, hasValues, level))
+            return;
+        using var held = new AuxiliaryProblem(domain, holdsAtRobin: true, phases);
+        if (held.IsHeld)
+            Vectors.Add(guess, 1, held.LowestMode());
+    }
+
+    private static bool IsDegenerate(Model model, SampleState sample, bool hasValues, double u)
+    {
+        Symbols symbols = model.Symbols;
+        double Size(IEnumerable<Node> expressions) => sample.Evaluate(symbols, [.. expressions], u).Sum(Math.Abs);
+        double Anchoring(IEnumerable<Residual> residuals) =>
+            Size(symbols.Current.U.SelectMany((_, component) => Uniqueness.Anchors(symbols, residuals, component)));
+        double anchoring = model.Conditions.Sum(condition => Anchoring(condition.Residuals));
+        foreach (Material material in model.Materials)
+        {
+            (double stiffness, double reaction) = (Size([material.Weighting.OfGradient]), Anchoring(material.Residuals));
+            if (!double.IsFinite(stiffness + reaction + Size(material.Residuals.SelectMany(residual => residual.Entries))) || stiffness + reaction == 0)
+                return true;
+            anchoring += reaction;
+        }
+
+        return !double.IsFinite(anchoring) || (anchoring == 0 && !hasValues);
+    }
+
+    // The largest constant that does not double F: there the terms in u have grown to the size of the loads.
+    private static double BestConstant(Domain domain, Moment moment, double[] guess)
+    {
+        (Space space, Model model) = (domain.Space, domain.Forms.Model);
+        var boundary = new BoundaryValues(space, (cell, facet) => model.ConditionOf(cell, facet).Constraints);
+        foreach ((int unknown, double value) in boundary.Fixed.Zip(boundary.Evaluate(moment, space.NewVector())))
+            guess[unknown] = value;
+        double ValueAt(double u)
+        {
+            guess.AsSpan(0, space.Vertices.OwnedCount * space.Components).Fill(u);
+            space.UpdateGhosts(guess);
+            return Estimate.Of(domain, [guess, null, null], moment, 2 * space.Element.Order).Functional;
+        }
+
+        (double best, double least) = (0, double.MaxValue / 2);
+        for (int exponent = -LargestExponent; exponent <= LargestExponent; exponent++)
+        {
+            double value = ValueAt(Math.ScaleB(1, exponent));
+            if (value <= 2 * least)
+                (best, least) = (Math.ScaleB(1, exponent), Math.Min(least, value));
+        }
+
+        ValueAt(best);
+        return best;
+    }
+}
