@@ -44,6 +44,9 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
         return solved;
     }
 
+    /// <summary>The domain of the last level solved.</summary>
+    public Domain Domain => domain!;
+
     /// <summary>The Gauss-Newton and linear steps since the last call.</summary>
     public (int Newton, int Linear) TakeCounts()
     {

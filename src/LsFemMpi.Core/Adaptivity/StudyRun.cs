@@ -89,7 +89,10 @@ internal sealed class StudyRun : IDisposable
             level = new InexactNewton(study, solver, refiner, record, observer.Note).Iterate(level, FinishLevel);
         while (true)
         {
-            level = FinishLevel(solver.Solve(level));
+            Level solved = solver.Solve(level);
+            if (solved.Estimate!.Functional > solver.Floor)
+                new Soundness(study.Solver, phases, Warn).Check(solved, level, solver.Domain);
+            level = FinishLevel(solved);
             if (refiner.IsAccurate(level.Estimate!) || refiner.Next(level, level.Estimate!.Indicators) is not { } refinement)
                 return refiner.Shortfall(level);
             level = refiner.Carry(level, refinement);

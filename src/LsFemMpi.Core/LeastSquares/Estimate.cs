@@ -9,10 +9,11 @@ namespace LsFemMpi.LeastSquares;
 /// <param name="Functional">F.</param>
 /// <param name="Oscillation">The part of the boundary data that the spaces miss.</param>
 /// <param name="Size">The norm of sigma in the functional's units.</param>
+/// <param name="Inverted">The measure of the part of a solid where det(I + grad u) is not positive.</param>
 /// <param name="Errors">The errors in u and in sigma, if the exact solution is known.</param>
 /// <param name="Quantities">The system's own integrals.</param>
 internal sealed record Estimate(
-    double[] Indicators, double Functional, double Oscillation, double Size, (double U, double Sigma)? Errors, Dictionary<string, double> Quantities)
+    double[] Indicators, double Functional, double Oscillation, double Size, double Inverted, (double U, double Sigma)? Errors, Dictionary<string, double> Quantities)
 {
     /// <summary>Collective.</summary>
     public static Estimate Of(Domain domain, double[]?[] fields, Moment moment, int degree)
@@ -21,7 +22,7 @@ internal sealed record Estimate(
         Symbols symbols = model.Symbols;
         var indicators = new double[space.Mesh.CellCount];
         string[] names = [.. model.Materials[0].Quantities.Select(quantity => quantity.Name)];
-        double[][] totals = [.. Enumerable.Range(0, 3 + names.Length).Select(_ => new double[1])];
+        double[][] totals = [.. Enumerable.Range(0, 4 + names.Length).Select(_ => new double[1])];
         foreach (Term term in domain.Terms)
         {
             Material material = term.Material;
@@ -29,6 +30,7 @@ internal sealed record Estimate(
             Node[] integrands = !isMain ? [] :
             [
                 material.Weighting.OfFlux * symbols.SumOfSquares(symbols.Current.Sigma),
+                model.CanInvert ? IsInverted(symbols) : symbols.Graph.Zero,
                 .. material.ExactU is null ? [symbols.Graph.Zero, symbols.Graph.Zero] : ErrorDensities(model, ExactField(symbols, material)),
                 .. material.Quantities.Select(quantity => quantity.Integrand),
             ];
@@ -47,7 +49,7 @@ internal sealed record Estimate(
         double[] sums = [functional, oscillation[0], .. totals.Select(total => total[0])];
         space.World.Sum(sums);
         return new Estimate(
-            indicators, sums[0], sums[1], sums[2], model.Physics.Exact is null ? null : (sums[3], sums[4]), names.Zip(sums[5..]).ToDictionary());
+            indicators, sums[0], sums[1], sums[2], sums[3], model.Physics.Exact is null ? null : (sums[4], sums[5]), names.Zip(sums[6..]).ToDictionary());
     }
 
     /// <summary>Collective. The squared errors in u and sigma of one vector against another.</summary>
@@ -65,6 +67,13 @@ internal sealed record Estimate(
         foreach (Term term in domain.Terms)
             new Integral(term.Cells, term.Tabulation(degree), term.Form.LinearizedDensity).AddSums(fields, moment, indicators);
         return indicators;
+    }
+
+    private static Node IsInverted(Symbols symbols)
+    {
+        Graph graph = symbols.Graph;
+        Node[] deformation = [.. symbols.Current.Gradient.Select((entry, index) => index % (symbols.Dimension + 1) == 0 ? entry + 1 : entry)];
+        return graph.Select(graph.Less(graph.Zero, Tensor.Matrix(symbols.Dimension, deformation).Determinant()), graph.Zero, graph.One);
     }
 
     private static Node[] ExactField(Symbols symbols, Material material)
