@@ -45,3 +45,21 @@ add_custom_command(
   COMMENT "Publishing bin/LsFemMpi"
   VERBATIM)
 add_custom_target(program ALL DEPENDS "${program}")
+
+# The program finds its files beside itself, also through a link, so an installed prefix can be moved.
+install(DIRECTORY "${PROJECT_BINARY_DIR}/bin/" DESTINATION lib/lsfemmpi USE_SOURCE_PERMISSIONS)
+file(CREATE_LINK ../lib/lsfemmpi/LsFemMpi "${PROJECT_BINARY_DIR}/LsFemMpi.link" SYMBOLIC)
+install(FILES "${PROJECT_BINARY_DIR}/LsFemMpi.link" DESTINATION bin RENAME LsFemMpi)
+
+set(pack "${DOTNET}" pack --nologo --verbosity quiet --configuration Release --output "${PROJECT_BINARY_DIR}/packages"
+         --artifacts-path "${PROJECT_BINARY_DIR}/dotnet-packages" -p:RunAnalyzers=false
+         "-p:NativeFolder=${PROJECT_BINARY_DIR}/native")
+add_custom_target(packages
+  COMMAND ${pack} src/Metis.Net
+  COMMAND ${pack} src/Petsc.Net
+  COMMAND ${pack} src/LsFemMpi.Core
+  COMMAND ${pack} src/LsFemMpi -p:UseCurrentRuntimeIdentifier=true -p:SelfContained=false -p:PublishReadyToRun=true
+  DEPENDS ${native_libraries}
+  WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}"
+  COMMENT "Packing the .NET tool and the library into packages/"
+  VERBATIM)

@@ -5,7 +5,7 @@ root=$(cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.." && pwd)
 
 build_packages=(cmake make gcc libc6-dev pkg-config
     libopenmpi-dev openmpi-bin libpetsc-real-dev libmetis-dev libopenblas0-pthread)
-test_packages=(shellcheck flake8 gmsh python3-meshio python3-vtk9)
+test_packages=(shellcheck flake8 gmsh chromium python3-meshio python3-vtk9)
 
 export DOTNET_CLI_TELEMETRY_OPTOUT=1 DOTNET_NOLOGO=1
 # Containers run everything as root, which Open MPI refuses unless it is told twice.

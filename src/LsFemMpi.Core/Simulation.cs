@@ -33,7 +33,8 @@ public static class Simulation
             Phases phases = options.Phases ?? new();
             run = new StudyRun(resolved.Study, communicator, observer, phases);
             RunResult result = observer.Complete(run.Run());
-            files?.Finish(result, run.Last is { } last ? last.Sample : null);
+            using (phases.Enter("output"))
+                result = files?.Finish(result, run.Last is { } last ? last.Sample : null) ?? result;
             return new Solution(result, run, communicator);
         }
         catch (InputException mistake)

@@ -108,6 +108,9 @@ public sealed record RunResult
     /// <summary>The number of ranks.</summary>
     public int Ranks { get; init; }
 
+    /// <summary>2 or 3; 0 before the first level.</summary>
+    internal int Dimension { get; init; }
+
     /// <summary>Wall-clock seconds.</summary>
     public double Seconds { get; init; }
 

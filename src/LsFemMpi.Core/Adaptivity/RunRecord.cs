@@ -120,6 +120,6 @@ internal sealed class RunRecord(Study study, Communicator world, Phases phases)
             probes[probe.Name] = Readings.U(level.Space, level.Solution, location);
         foreach ((Systems.BoundaryEntry entry, double[] flux) in study.Physics.Boundaries.Zip(Readings.Fluxes(level.Space, level.Solution)))
             fluxes[entry.Name] = flux;
-        result = result with { Probes = probes, Fluxes = fluxes };
+        result = result with { Dimension = level.Mesh.Dimension, Probes = probes, Fluxes = fluxes };
     }
 }

@@ -121,8 +121,8 @@ internal static class Sampling
         return (cells, boundaryFacets);
     }
 
-    // The nodes of VTK's Lagrange cell, as barycentric coordinates times the order.
-    private static IEnumerable<int[]> VtkLattice(int dimension, int order)
+    /// <summary>The nodes of VTK's Lagrange cell, as barycentric coordinates times the order.</summary>
+    public static IEnumerable<int[]> VtkLattice(int dimension, int order)
     {
         int[] Node(IEnumerable<int> corners) => [.. Enumerable.Range(0, dimension + 1).Select(corner => corners.Count(other => other == corner))];
         IEnumerable<int[]> Within(int[][] parts) => parts.Where(part => part.Max() <= dimension);

@@ -6,6 +6,7 @@ namespace LsFemMpi.Output;
 internal sealed class OutputFolder(string path)
 {
     public const string Result = "result.json";
+    public const string Report = "report.html";
     public const string History = "history.csv";
     public const string TimeSeries = "time-series.csv";
     public const string Solution = "solution.pvd";
@@ -15,7 +16,7 @@ internal sealed class OutputFolder(string path)
     private const string Unfinished = ".tmp";
     private const string FieldsPrefix = "solution-";
 
-    private static readonly string[] OwnFiles = [Result, History, TimeSeries, Solution, Levels];
+    private static readonly string[] OwnFiles = [Result, Report, History, TimeSeries, Solution, Levels];
 
     /// <summary>The name, within <see cref="Fields"/>, of the file that lists the pieces of a state.</summary>
     public static string StateName(int state) => FormattableString.Invariant($"{FieldsPrefix}{state:D4}.pvtu");

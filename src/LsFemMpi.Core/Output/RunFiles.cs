@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using LsFemMpi.Adaptivity;
+using LsFemMpi.Output.Report;
 using LsFemMpi.Parallel;
 using LsFemMpi.Problems;
 
@@ -69,12 +70,26 @@ internal sealed class RunFiles
     }
 
     /// <summary>Collective. Writes all that is missing. <paramref name="sampleLast"/> is null if no level is good.</summary>
-    public void Finish(RunResult result, Func<Snapshot>? sampleLast)
+    /// <returns>The result with the time that this took.</returns>
+    public RunResult Finish(RunResult result, Func<Snapshot>? sampleLast)
     {
+        TimeSpan start = clock.Elapsed;
+        RunResult SoFar() => WithOutputTime(result, communicator.BroadcastValue((clock.Elapsed - start).TotalSeconds));
+
         Advance(result);
-        if (problem.Fields == FieldOutput.Last && !HasTime && sampleLast is not null)
-            solution.Add(0, StateOf(result.Levels.Count, sampleLast));
-        WriteSummaries(result, evenIfRecent: true);
+        IReadOnlyList<Picture> pictures = [];
+        if (problem.Fields != FieldOutput.None && sampleLast?.Invoke() is { } snapshot)
+        {
+            if (problem.Fields == FieldOutput.Last && !HasTime)
+                solution.Add(0, StateOf(result.Levels.Count, () => snapshot));
+            pictures = Pictures.Of(communicator, snapshot, deforms: problem.Study.Physics.System == "elasticity");
+        }
+
+        RunResult reported = SoFar();
+        OnRoot(() => WriteReport(reported, pictures));
+        RunResult final = SoFar();
+        WriteSummaries(final, evenIfRecent: true);
+        return final;
     }
 
     /// <summary>Marks a run that a mistake ends after its first level as failed, so that it does not seem to go on.</summary>
@@ -84,13 +99,31 @@ internal sealed class RunFiles
             return;
         try
         {
-            WriteSummariesHere(latest with { Status = RunStatus.Failed, Message = message });
+            RunResult failed = latest with { Status = RunStatus.Failed, Message = message };
+            WriteSummariesHere(failed);
+            WriteReport(failed, []);
         }
         catch (InputException)
         {
             // The first mistake is the one to report, and may well be that nothing can be written.
         }
     }
+
+    private static RunResult WithOutputTime(RunResult result, double seconds)
+    {
+        LevelResult[] levels = [.. result.Levels];
+        if (levels is [.., var last])
+        {
+            var phases = new Dictionary<string, double>(last.Seconds);
+            phases["output"] = phases.GetValueOrDefault("output") + seconds;
+            levels[^1] = last with { Seconds = phases };
+        }
+
+        return result with { Levels = levels, Seconds = result.Seconds + seconds };
+    }
+
+    private void WriteReport(RunResult result, IReadOnlyList<Picture> pictures) =>
+        folder.Write(OutputFolder.Report, ReportPage.Of(result, problem, provenance, pictures));
 
     private void Advance(RunResult soFar)
     {

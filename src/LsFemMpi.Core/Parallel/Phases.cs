@@ -30,6 +30,7 @@ internal sealed class Phases
     public Dictionary<string, double> Take()
     {
         Book();
+        Step = null;
         (Dictionary<string, double> taken, seconds) = (seconds, []);
         return taken;
     }

@@ -53,8 +53,10 @@ internal sealed class RunCommand : ExplainedCommand
     private int Solve(ParseResult parsed, Problem problem, ParallelRuntime runtime, Communicator world)
     {
         string folder = parsed.GetValue(output) ?? Path.Combine("results", problem.Name);
+        var phases = new Phases();
+        using var progress = new ProgressLine(phases, isShown: world.IsRoot && !parsed.GetValue(quiet) && Launch.HasTerminal);
         RunReport? report = world.IsRoot && !parsed.GetValue(quiet)
-            ? new RunReport(Console.Out, problem.Draft.Resolve(), world.Size, parsed.GetValue(verbose))
+            ? new RunReport(progress, problem.Draft.Resolve(), world.Size, parsed.GetValue(verbose))
             : null;
         using Solution solution = Simulation.Run(problem, runtime.World, new RunOptions
         {
@@ -62,9 +64,11 @@ internal sealed class RunCommand : ExplainedCommand
             PetscOptions = petscOptions,
             OnLevel = report is null ? null : report.AddLevel,
             OnNote = report is null ? null : report.AddNote,
-            OnWarning = world.IsRoot ? Messages.Warning : null,
+            OnWarning = world.IsRoot ? warning => progress.Interrupt(() => Messages.Warning(warning)) : null,
+            Phases = phases,
         });
 
+        progress.Dispose();
         report?.Close(solution.Result, folder);
         if (report is not null && !problemArguments.NamesAProblem(parsed))
             Console.WriteLine(HowToGoOn);

@@ -23,7 +23,7 @@ public sealed class RunFilesTests : IDisposable
 
             // 2^13 doubles fill a compressed block exactly, and the other arrays end within one.
             files.LevelFinished(After(2), () => Triangles(world.Rank, world.Rank == 2 ? 1 << 13 : 0));
-            files.Finish(After(2), () => throw new InvalidOperationException("The last level is written already."));
+            files.Finish(After(2), () => Triangles(world.Rank, world.Rank));
         }, folder.Path);
 
         ReadState[] states = ReadState.AllOf(folder.PathOf("solution.pvd"));
@@ -54,6 +54,7 @@ public sealed class RunFilesTests : IDisposable
         Assert.Equal("running", Status(path));
         files.Abandon("a mistake");
         Assert.Equal("failed", Status(path));
+        Assert.Contains("a mistake", File.ReadAllText(Path.Combine(path, "report.html")));
 
         Open(world, Path.Combine(path, "not", "yet"));
         Assert.False(Path.Exists(Path.Combine(path, "not")));

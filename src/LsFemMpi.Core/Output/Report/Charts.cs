@@ -11,10 +11,10 @@ internal enum AxisScale
 {
     Linear,
 
-    /// <summary>Labelled at powers of ten.</summary>
+    /// <summary>Logarithmic, with labels at round decimal numbers.</summary>
     Log10,
 
-    /// <summary>Labelled at powers of two, as suits numbers of ranks.</summary>
+    /// <summary>Logarithmic, with labels at powers of two, as suits numbers of ranks.</summary>
     Log2,
 }
 
@@ -161,21 +161,15 @@ internal static class Charts
     private static LogarithmicAxis Logarithmic(double low, double high, bool binary)
     {
         double radix = binary ? 2 : 10, margin = Math.Pow(Math.Max(high / low, radix), 0.04);
-        (low, high) = (low / margin, high * margin);
 
-        // At least two ticks must have a label.
-        if (high / low < radix * radix)
-        {
-            low = Math.Min(low, Math.Pow(radix, Math.Floor(Math.Log(low * margin, radix) + 1e-9)));
-            high = Math.Max(high, Math.Pow(radix, Math.Ceiling(Math.Log(high / margin, radix) - 1e-9)));
-        }
-
+        // A narrower range might have no two ticks with a label.
+        margin *= Math.Sqrt(Math.Max(1, (binary ? 2 : 8) * low / high));
         return new LogarithmicAxis
         {
-            Minimum = low,
-            Maximum = high,
+            Minimum = low / margin,
+            Maximum = high * margin,
             Base = radix,
-            LabelFormatter = value => binary || value is > 0.009 and < 1001 ? $"{value:g6}" : $"10^{{{Math.Log10(value):0.##}}}",
+            LabelFormatter = value => value.ToString(binary || value is > 0.009 and < 1001 ? "g6" : "0.#e0", CultureInfo.InvariantCulture),
         };
     }
 
@@ -200,6 +194,10 @@ internal static class Charts
     private sealed class Canvas(Stream stream)
         : SvgRenderContext(stream, Width, Height, isDocument: false, new PdfRenderContext(Width, Height, OxyColors.White), OxyColors.White)
     {
+        // The reader's font is not known, so leave room for a wide one.
+        public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) =>
+            new(0.56 * fontSize * (text?.Length ?? 0), 1.2 * fontSize);
+
         protected override void SetClip(OxyRect clippingRectangle)
         {
         }

@@ -1,6 +1,6 @@
 using System.Globalization;
 
-namespace LsFemMpi.Cli.Reporting;
+namespace LsFemMpi.Output;
 
 /// <summary>Aligned rows, one for each level. Widths are fixed, since a row is printed before the next is known.</summary>
 internal sealed class LevelTable
@@ -37,10 +37,17 @@ internal sealed class LevelTable
         }
     }
 
-    public string Header => "level" + string.Concat(columns.ConvertAll(column => "  " + column.Title.PadLeft(column.Width)));
+    public string[] Titles => ["level", .. columns.ConvertAll(column => column.Title)];
 
-    public string Row(int index, LevelResult level) => $"{index,5}" + string.Concat(columns.ConvertAll(column =>
-        "  " + (column.Value(level)?.ToString(column.Format, CultureInfo.InvariantCulture) ?? "-").PadLeft(column.Width)));
+    public string Header => Aligned(Titles);
+
+    public string[] Cells(int index, LevelResult level) =>
+        [$"{index}", .. columns.ConvertAll(column => column.Value(level)?.ToString(column.Format, CultureInfo.InvariantCulture) ?? "-")];
+
+    public string Row(int index, LevelResult level) => Aligned(Cells(index, level));
+
+    private string Aligned(string[] cells) =>
+        string.Join("  ", cells.Select((cell, i) => cell.PadLeft(i == 0 ? "level".Length : columns[i - 1].Width)));
 
     private void Add(string title, int width, string format, Func<LevelResult, double?> value) =>
         columns.Add(new(title, Math.Max(width, title.Length), format, value));

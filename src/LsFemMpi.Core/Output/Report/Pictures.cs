@@ -1,0 +1,184 @@
+using LsFemMpi.Adaptivity;
+using LsFemMpi.Parallel;
+using OxyPlot;
+
+namespace LsFemMpi.Output.Report;
+
+/// <summary>A picture of the last level.</summary>
+/// <param name="Title">What it shows.</param>
+/// <param name="Remark">How to read it.</param>
+/// <param name="Png">The image.</param>
+/// <param name="Bar">What its colours mean, if they are values.</param>
+/// <param name="Axes">In 3D, the directions in space of its right and its down.</param>
+internal sealed record Picture(string Title, string Remark, byte[] Png, ColourBar? Bar, double[][]? Axes);
+
+/// <summary>Colours from left to right, and labels at equal distances along them.</summary>
+internal sealed record ColourBar(IList<OxyColor> Colours, string[] Labels);
+
+/// <summary>Chooses the views of a solution, has each rank draw its own cells, and colours the merged images on rank 0.</summary>
+internal sealed class Pictures
+{
+    // Displacements below the first fraction of the body's size are magnified to about the second.
+    private const double LeastVisible = 0.03, Magnified = 0.12;
+
+    // A singular corner would leave one colour for all the rest, so the flux's scale ends where this share of the picture does.
+    private const double FluxShare = 0.995;
+
+    private const int Haze = 85;
+
+    private static readonly OxyColor Paper = OxyColors.White, Ghost = OxyColor.FromRgb(226, 230, 235);
+    private static readonly OxyColor Ink = OxyColor.FromRgb(23, 52, 84), Plain = OxyColor.FromRgb(238, 244, 250);
+
+    private readonly Communicator world;
+    private readonly Snapshot snapshot;
+    private readonly FieldScales scales;
+    private readonly Interval[] box;
+    private readonly double magnification;
+    private readonly double[] moved;
+    private readonly Camera camera;
+    private readonly List<Picture> pictures = [];
+
+    private Pictures(Communicator world, Snapshot snapshot, bool deforms)
+    {
+        (this.world, this.snapshot) = (world, snapshot);
+        scales = new FieldScales(world, snapshot);
+        box = new Interval[snapshot.Dimension];
+        double size = 0;
+        for (int axis = 0; axis < box.Length; axis++)
+        {
+            box[axis] = Interval.Of(world, snapshot.Points, axis, box.Length);
+            size = Math.Max(size, box[axis].Length);
+        }
+
+        magnification = deforms ? Magnification(scales.Solution.High / size) : 0;
+        moved = deforms ? new double[snapshot.Points.Length] : [];
+        for (int i = 0; i < moved.Length; i++)
+            moved[i] = snapshot.Points[i] + (magnification * snapshot.PointFields[0].Values[i]);
+        camera = new Camera(world, snapshot.Dimension, snapshot.Points, moved);
+    }
+
+    /// <summary>Collective. The pictures on rank 0, and none on the others. If it <paramref name="deforms"/>, u is a displacement.</summary>
+    public static IReadOnlyList<Picture> Of(Communicator world, Snapshot snapshot, bool deforms) =>
+        new Pictures(world, snapshot, deforms).Take();
+
+    // 1, 2 or 5 times a power of ten.
+    private static double Magnification(double displacement)
+    {
+        if (displacement is not (> 1e-100 and < LeastVisible))
+            return 1;
+        double wanted = Magnified / displacement, power = Math.Pow(10, Math.Floor(Math.Log10(wanted)));
+        return power * (wanted >= 5 * power ? 5 : wanted >= 2 * power ? 2 : 1);
+    }
+
+    private List<Picture> Take()
+    {
+        Cut? cut = snapshot.Dimension == 3 ? LargestSection() : null;
+        Raster body = View(snapshot.Points), shape = magnification > 0 ? View(moved) : body;
+        Raster inside = cut is null ? body : View(snapshot.Points, cut);
+        if (!world.IsRoot)
+            return pictures;
+
+        string section = cut is null ? "" : $"Cut at {"xyz"[cut.Axis]} = {cut.Position:g4}.";
+        string deformed = magnification == 0 ? ""
+            : $"Deformed{(magnification == 1 ? " to scale" : $", magnified {magnification:g3} times")}; grey is the shape at rest.";
+        string solution = magnification > 0 ? "Displacement |u|" : scales.Components == 1 ? "Solution u" : "Solution |u|";
+        OxyColor[] viridis = [.. OxyPalettes.Viridis().Colors], plasma = [.. OxyPalettes.Plasma().Colors];
+        var bar = new ColourBar(viridis, Labels(scales.Solution));
+        Add(solution, deformed, shape, pixel => viridis[pixel.Solution], bar, behind: body);
+        if (cut is not null)
+            Add($"{solution} inside", section, inside, pixel => viridis[pixel.Solution], bar, behind: body);
+        AddFlux(shape, body, plasma);
+        Add("Mesh", Extent(), body, _ => Plain, edges: 0.85f);
+        Add("Error indicators", $"Each cell's part of the estimator, on a logarithmic scale. {section}", inside,
+            pixel => plasma[pixel.Indicator], new(plasma, Labels(scales.LogIndicator, logarithmic: true)), behind: body);
+        if (world.Size > 1)
+        {
+            // Steps by the golden angle keep the hues of any few ranks apart.
+            var hues = new OxyColor[world.Size];
+            for (int rank = 0; rank < hues.Length; rank++)
+                hues[rank] = OxyColor.FromHsv((0.58 + (0.381966 * rank)) % 1, 0.45 - (0.1 * (rank % 3)), 0.93);
+            Add("Partition", $"A colour for each of the {world.Size} ranks.", body, pixel => hues[pixel.Rank], edges: 0.25f);
+        }
+
+        return pictures;
+    }
+
+    private Raster View(double[] points, Cut? cut = null)
+    {
+        Raster raster = CellPainter.Paint(snapshot, scales, camera, points, cut);
+        raster.Merge(world);
+        return raster;
+    }
+
+    // Across the thinnest direction, and a little off the middle, where a mesh tends to have facets.
+    private Cut LargestSection()
+    {
+        int thinnest = 1;
+        for (int axis = 0; axis < 3; axis++)
+            thinnest = box[axis].Length < 0.8 * box[thinnest].Length ? axis : thinnest;
+        return new Cut(thinnest, box[thinnest].Low + (0.49 * box[thinnest].Length));
+    }
+
+    private string Extent()
+    {
+        string[] spans = new string[box.Length];
+        for (int axis = 0; axis < box.Length; axis++)
+            spans[axis] = $"{"xyz"[axis]} from {box[axis].Low:g4} to {box[axis].High:g4}";
+        return $"{string.Join(", ", spans)}.";
+    }
+
+    private void AddFlux(Raster shape, Raster body, OxyColor[] colours)
+    {
+        List<double> seen = [];
+        for (int i = 0; i < shape.Pixels.Length; i += 31)
+        {
+            if (shape.Pixels[i].IsCovered)
+                seen.Add(scales.Flux.High * shape.Pixels[i].Flux);
+        }
+
+        seen.Sort();
+        double most = seen.Count == 0 ? 0 : seen[(int)(FluxShare * seen.Count)], largest = scales.Flux.High;
+        bool capped = most > scales.Flux.Low && most < 0.8 * largest;
+        Interval range = capped ? scales.Flux with { High = most } : scales.Flux;
+        string remark = capped ? $"Cell means. Peaks beyond the scale reach {largest:g3}." : "Cell means.";
+        Add(scales.FluxName, remark, shape, pixel => colours[Raster.ToByte(range.Fraction(largest * pixel.Flux))],
+            new(colours, Labels(range)), behind: body);
+    }
+
+    private static string[] Labels(Interval range, bool logarithmic = false)
+    {
+        // Enough digits to tell the labels apart.
+        double size = Math.Max(Math.Abs(range.Low), Math.Abs(range.High));
+        int digits = logarithmic ? 2 : range.Length > 1e-11 * size ? 3 + (int)Math.Max(0, Math.Log10(size / range.Length)) : 6;
+        string[] labels = new string[digits > 5 ? 3 : 5];
+        for (int i = 0; i < labels.Length; i++)
+        {
+            double value = range.Low + (range.Length * i / (labels.Length - 1));
+            labels[i] = logarithmic ? $"{Math.Pow(10, value):0.0e+0}"
+                : (Math.Abs(value) < 1e-6 * size ? 0 : value + 0.0).ToString($"g{digits}", System.Globalization.CultureInfo.InvariantCulture);
+        }
+
+        return labels;
+    }
+
+    private void Add(
+        string title, string remark, Raster raster, Func<Pixel, OxyColor> colourOf, ColourBar? bar = null, float edges = 0, Raster? behind = null)
+    {
+        byte[] png = Png.Encode(raster.Width, raster.Height, (row, line) =>
+        {
+            for (int column = 0, index = row * raster.Width; column < raster.Width; column++, index++)
+            {
+                Pixel pixel = raster.Pixels[index];
+                OxyColor colour = pixel.IsCovered ? colourOf(pixel) : behind?.Pixels[index].IsCovered == true ? Ghost : Paper;
+                int ink = (int)(edges * pixel.Edge), kept = pixel.IsCovered ? (255 - ink) * pixel.Light / 255 : 255;
+
+                // Shade is a haze and not black, so that it shows on dark colours too.
+                int haze = Haze * (255 - ink - kept);
+                line[3 * column] = (byte)(((kept * colour.R) + (ink * Ink.R) + haze) / 255);
+                line[(3 * column) + 1] = (byte)(((kept * colour.G) + (ink * Ink.G) + haze) / 255);
+                line[(3 * column) + 2] = (byte)(((kept * colour.B) + (ink * Ink.B) + haze) / 255);
+            }
+        });
+        pictures.Add(new Picture(title, remark.Trim(), png, bar, snapshot.Dimension == 3 ? camera.Axes : null));
+    }
+}
