@@ -13,12 +13,15 @@ internal static class Program
         Environment.SetEnvironmentVariable("TERM", "dumb");
 
         int split = Array.IndexOf(arguments, "--") is >= 0 and var dashes ? dashes : arguments.Length;
-        var run = new RunCommand(petscOptions: arguments[Math.Min(split + 1, arguments.Length)..]);
+        string[] petscOptions = arguments[Math.Min(split + 1, arguments.Length)..];
+        var run = new RunCommand(petscOptions);
+        var verify = new VerifyCommand(petscOptions);
         var root = new RootCommand("Solves nonlinear PDEs with adaptive least-squares finite elements, on MPI.")
         {
             run,
             new ExamplesCommand(),
             new NewCommand(),
+            verify,
         };
         Help.Install(root);
 
@@ -29,7 +32,7 @@ internal static class Program
 
         ParseResult parsed = root.Parse(words, new ParserConfiguration { ResponseFileTokenReplacer = null });
         string? mistake = MistakeIn(parsed);
-        bool solves = mistake is null && parsed.Action == run.Action;
+        bool solves = mistake is null && (parsed.Action == run.Action || parsed.Action == verify.Action);
 
         // Only a solve starts MPI. All else is left to the first rank, so that it is said and done once.
         if (!solves && !Launch.IsFirstRank)

@@ -33,8 +33,8 @@ internal sealed class Overkill(LevelSolver solver, Refiner refiner, RunRecord re
         var domain = new Domain(reference.Space, reference.Forms);
         for (int index = 0; index < reference.Earlier.Count; index++)
             record.Complete(index, Estimate.Distance(domain, reference.Earlier[index], reference.Solution));
-        note($"Errors are against an overkill solution of order {reference.Space.Element.Order} with {reference.Space.GlobalSize} "
-            + $"unknowns and an estimator of {Math.Sqrt(reference.Estimate!.Functional):G3}.");
+        note($"Errors are against an overkill solution of order {reference.Space.Element.Order} with "
+            + $"{reference.Space.GlobalSize} unknowns and an estimator of {Math.Sqrt(reference.Estimate!.Functional):G3}.");
         if (!HasGained(reference, last, DoubtfulGain))
             warn("The overkill solution is little better than the last level, so the errors of the last levels are too small.");
     }

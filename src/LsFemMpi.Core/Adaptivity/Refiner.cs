@@ -13,7 +13,8 @@ internal sealed class Refiner(RefinementSettings limits, LevelSolver solver, Pha
 
     /// <summary>The estimator that is small enough. A relative tolerance needs an estimate of the solution's size.</summary>
     public double Goal(Estimate? estimate) => Math.Max(
-        Math.Sqrt(solver.Floor), Math.Max(limits.Tolerance ?? 0, (limits.RelativeTolerance ?? 0) * Math.Sqrt(estimate?.Size ?? 0)));
+        Math.Sqrt(solver.Floor),
+        Math.Max(limits.Tolerance ?? 0, (limits.RelativeTolerance ?? 0) * Math.Sqrt(estimate?.Size ?? 0)));
 
     public bool IsAccurate(Estimate estimate) => Math.Sqrt(estimate.Functional + estimate.Oscillation) <= Goal(estimate);
 
@@ -27,7 +28,8 @@ internal sealed class Refiner(RefinementSettings limits, LevelSolver solver, Pha
         string remedy = limits.Mode == RefinementMode.None
             ? "Set refinement.mode = \"adaptive\"."
             : "Raise refinement.max_dofs or refinement.levels.";
-        return $"The estimator with the boundary oscillation is {Math.Sqrt(estimate.Functional + estimate.Oscillation):G3}{time}, "
+        double reached = Math.Sqrt(estimate.Functional + estimate.Oscillation);
+        return $"The estimator with the boundary oscillation is {reached:G3}{time}, "
             + $"above the tolerance of {Goal(estimate):G3}. {remedy}";
     }
 
