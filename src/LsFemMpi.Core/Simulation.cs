@@ -1,5 +1,4 @@
 using LsFemMpi.Adaptivity;
-using LsFemMpi.Output;
 using LsFemMpi.Parallel;
 using LsFemMpi.Problems;
 
@@ -19,58 +18,32 @@ public static class Simulation
         ArgumentNullException.ThrowIfNull(problem);
         ArgumentNullException.ThrowIfNull(ranks);
         options ??= new RunOptions();
-        var communicator = new Communicator(ranks);
-        RunFiles? files = null;
+        var communicator = new Communicator(ranks) { StopRequest = options.Stop };
+        RunKeeper? keeper = null;
         StudyRun? run = null;
         try
         {
             ResolvedProblem resolved = communicator.Together(problem.Draft.Resolve);
-            if (options.OutputFolder is { } folder)
-                files = new RunFiles(communicator, folder, resolved, ProvenanceOf(options));
-            var observer = new Observer(options, files, resolved.Warnings);
-            foreach (string warning in resolved.Warnings)
-                observer.Warn(warning);
+            keeper = new RunKeeper(communicator, resolved, options);
             Phases phases = options.Phases ?? new();
-            run = new StudyRun(resolved.Study, communicator, observer, phases);
-            RunResult result = observer.Complete(run.Run());
+            run = new StudyRun(resolved.Study, communicator, keeper, phases, keeper.Earlier);
+            keeper.Begin(run);
+            RunResult result = run.Run();
             using (phases.Enter("output"))
-                result = files?.Finish(result, run.Last is { } last ? last.Sample : null) ?? result;
+                result = keeper.Finish(result, run);
             return new Solution(result, run, communicator);
+        }
+        catch (StopException) when (run is null)
+        {
+            return new Solution(keeper!.StopBeforeStart(), null, communicator);
         }
         catch (InputException mistake)
         {
             // Any other exception may be this rank's alone, and freeing collectively would then wait for ever.
-            files?.Abandon(mistake.Message);
+            keeper?.Abandon(mistake.Message);
             run?.Dispose();
             communicator.Dispose();
             throw;
         }
-    }
-
-    private static Provenance ProvenanceOf(RunOptions options) => new(
-        [
-            new("lsfemmpi", Provenance.ProgramVersion),
-            new("dotnet", Environment.Version.ToString()),
-            new("mpi", ParallelRuntime.MpiVersion),
-            new("petsc", Petsc.Net.Petsc.Version),
-        ],
-        $"{Environment.GetEnvironmentVariable("PETSC_OPTIONS")} {string.Join(' ', options.PetscOptions)}".Trim());
-
-    private sealed class Observer(RunOptions options, RunFiles? files, IReadOnlyList<string> warningsOfKeys) : IRunObserver
-    {
-        public void Warn(string message) => options.OnWarning?.Invoke(message);
-
-        public void Note(string message) => options.OnNote?.Invoke(message);
-
-        public void LevelFinished(RunResult soFar, ILevelView level)
-        {
-            files?.LevelFinished(Complete(soFar), level.Sample);
-            options.OnLevel?.Invoke(soFar.Levels[^1]);
-        }
-
-        public void StepFinished(RunResult soFar, ILevelView level) =>
-            files?.StepFinished(Complete(soFar), level.Time ?? 0, level.Sample);
-
-        public RunResult Complete(RunResult result) => result with { Warnings = [.. warningsOfKeys, .. result.Warnings] };
     }
 }

@@ -8,8 +8,9 @@ public sealed class Solution : IDisposable
 {
     private readonly Communicator communicator;
     private StudyRun? run;
+    private bool isDisposed;
 
-    internal Solution(RunResult result, StudyRun run, Communicator communicator)
+    internal Solution(RunResult result, StudyRun? run, Communicator communicator)
     {
         Result = result;
         this.run = run;
@@ -21,18 +22,18 @@ public sealed class Solution : IDisposable
 
     /// <summary>Collective. The components of u at a point, which all ranks give alike, on the last good level.</summary>
     /// <exception cref="InputException">The point is not in the mesh.</exception>
-    /// <exception cref="InvalidOperationException">The run failed on its first level.</exception>
+    /// <exception cref="InvalidOperationException">The run ended before its first level.</exception>
     public double[] Evaluate(params double[] point)
     {
-        ObjectDisposedException.ThrowIf(run is null, this);
-        return (run.Last ?? throw new InvalidOperationException($"No level was solved. {Result.Message}")).Evaluate(point);
+        ObjectDisposedException.ThrowIf(isDisposed, this);
+        return (run?.Last ?? throw new InvalidOperationException($"No level was solved. {Result.Message}")).Evaluate(point);
     }
 
     /// <summary>Collective. Frees the mesh, the solution and their communicator.</summary>
     public void Dispose()
     {
         run?.Dispose();
-        run = null;
+        (run, isDisposed) = (null, true);
         communicator.Dispose();
     }
 }

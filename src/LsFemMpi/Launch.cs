@@ -5,9 +5,26 @@ internal static class Launch
 {
     private static readonly string[] RankVariables = ["OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"];
 
+    // The innermost launcher comes first: mpiexec may itself have used srun.
+    private static readonly string[] SizeVariables = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"];
+
     /// <summary>Whether this is rank 0, or a process without a launcher.</summary>
     public static bool IsFirstRank =>
         Array.TrueForAll(RankVariables, name => Environment.GetEnvironmentVariable(name) is null or "0");
+
+    public static bool HasLauncher => Array.Exists(RankVariables, name => Environment.GetEnvironmentVariable(name) is not null);
+
+    /// <summary>Whether srun has started several tasks without the means to find each other.</summary>
+    public static bool LacksPmi => !HasLauncher && Processes > 1;
+
+    private static int Processes =>
+        int.TryParse(SizeVariables.Select(Environment.GetEnvironmentVariable).FirstOrDefault(size => size is not null), out int count) ? count : 1;
+
+    /// <summary>What is wrong, if the launcher started several processes and MPI has made each a job of its own.</summary>
+    public static string? Mismatch(int ranks) => ranks == 1 && Processes > 1
+        ? $"The launcher started {Processes} separate one-rank jobs, not one job of {Processes} ranks. "
+            + $"Use the mpiexec of {ParallelRuntime.MpiVersion}, with which LsFemMpi was built, or 'srun --mpi=pmix'."
+        : null;
 
     /// <summary>Whether standard output ends on a terminal.</summary>
     public static bool HasTerminal

@@ -16,12 +16,15 @@ internal static class Program
         string[] petscOptions = arguments[Math.Min(split + 1, arguments.Length)..];
         var run = new RunCommand(petscOptions);
         var verify = new VerifyCommand(petscOptions);
+        var doctor = new DoctorCommand(petscOptions);
         var root = new RootCommand("Solves nonlinear PDEs with adaptive least-squares finite elements, on MPI.")
         {
             run,
             new ExamplesCommand(),
             new NewCommand(),
             verify,
+            new ScaleCommand(petscOptions),
+            doctor,
         };
         Help.Install(root);
 
@@ -32,7 +35,7 @@ internal static class Program
 
         ParseResult parsed = root.Parse(words, new ParserConfiguration { ResponseFileTokenReplacer = null });
         string? mistake = MistakeIn(parsed);
-        bool solves = mistake is null && (parsed.Action == run.Action || parsed.Action == verify.Action);
+        bool solves = mistake is null && (parsed.Action == run.Action || parsed.Action == verify.Action || parsed.Action == doctor.Action);
 
         // Only a solve starts MPI. All else is left to the first rank, so that it is said and done once.
         if (!solves && !Launch.IsFirstRank)

@@ -7,7 +7,7 @@ internal interface IRunObserver
 
     void Note(string message);
 
-    void LevelFinished(RunResult soFar, ILevelView level);
+    void LevelFinished(Progress progress, Level level);
 
     /// <summary>Called after each time step, and for the initial state.</summary>
     void StepFinished(RunResult soFar, ILevelView level);

@@ -7,13 +7,14 @@ internal sealed class InexactNewton(Study study, LevelSolver solver, Refiner ref
 {
     /// <summary>Collective. Takes steps until F meets the tolerance or the limits end refinement.</summary>
     /// <param name="level">The first iterate.</param>
+    /// <param name="first">The step to begin with, in a resumed run.</param>
     /// <param name="finish">Reports the last iterate on a mesh that is about to be refined, and gives it back.</param>
     /// <returns>The last iterate, which is still to be solved to the end and reported.</returns>
-    public Level Iterate(Level level, Func<Level, Level> finish)
+    public Level Iterate(Level level, InexactStep? first, Func<Level, InexactStep, Level> finish)
     {
-        double forcing = study.Refinement.Tau;
+        double forcing = first?.Forcing ?? study.Refinement.Tau;
         bool isReported = true;
-        for (int count = 0; count < study.Solver.MaxNewtonSteps; count++)
+        for (int count = first?.Count ?? 0; count < study.Solver.MaxNewtonSteps; count++)
         {
             try
             {
@@ -21,7 +22,7 @@ internal sealed class InexactNewton(Study study, LevelSolver solver, Refiner ref
                 bool IsEnough() => Math.Sqrt(linearized) <= Math.Max(forcing * Math.Sqrt(value), refiner.Goal(level.Estimate));
                 while (!IsEnough() && refiner.Next(level, indicators) is { } refinement)
                 {
-                    level = refiner.Carry(isReported ? level : finish(level), refinement);
+                    level = refiner.Carry(isReported ? level : finish(level, new(count, forcing)), refinement);
                     isReported = true;
                     (value, linearized, indicators, takeStep) = solver.Linearize(level);
                 }

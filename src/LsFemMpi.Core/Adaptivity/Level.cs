@@ -28,12 +28,21 @@ internal sealed record Level(Space Space, Forms Forms, Moment Moment, double[] S
     /// <summary>Collective. The same state on a refined mesh, which is rebalanced if need be, in the same or a higher order.</summary>
     public Level On(Refinement refinement, int order)
     {
-        double[][] state = Previous is null ? [Solution] : [Solution, Previous];
-        CellValues values = CellValues.Of(Space, [.. state, .. Earlier]).Refined(refinement).Rebalanced();
-        values = order == Space.Element.Order ? values : values.InOrder(order);
-        var space = new Space(values.Mesh, order, Space.Components);
+        CellValues values = ByCell().Refined(refinement).Rebalanced();
+        return With(order == Space.Element.Order ? values : values.InOrder(order));
+    }
+
+    /// <summary>All vectors of the state, in a form that needs no numbering.</summary>
+    public CellValues ByCell() => CellValues.Of(Space, Previous is null ? [Solution, .. Earlier] : [Solution, Previous, .. Earlier]);
+
+    /// <summary>Collective. A level with the same equations, and the state that <see cref="ByCell"/> gave.</summary>
+    public Level With(CellValues values)
+    {
+        var space = new Space(values.Mesh, values.Element.Order, Space.Components);
         double[][] vectors = values.ToVectors(space);
-        return new Level(space, Forms, Moment, vectors[0], Previous is null ? null : vectors[1]) { Earlier = vectors[state.Length..] };
+        return Previous is null
+            ? new Level(space, Forms, Moment, vectors[0], null) { Earlier = vectors[1..] }
+            : new Level(space, Forms, Moment, vectors[0], vectors[1]) { Earlier = vectors[2..] };
     }
 
     /// <summary>A copy of the solution, to go on from while this one stays the last good level.</summary>

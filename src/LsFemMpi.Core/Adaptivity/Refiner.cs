@@ -9,7 +9,7 @@ namespace LsFemMpi.Adaptivity;
 internal sealed class Refiner(RefinementSettings limits, LevelSolver solver, Phases phases)
 {
     /// <summary>The meshes so far, over all time steps. This is what <c>refinement.levels</c> limits.</summary>
-    public int Meshes { get; private set; } = 1;
+    public int Meshes { get; set; } = 1;
 
     /// <summary>The estimator that is small enough. A relative tolerance needs an estimate of the solution's size.</summary>
     public double Goal(Estimate? estimate) => Math.Max(
@@ -38,10 +38,7 @@ internal sealed class Refiner(RefinementSettings limits, LevelSolver solver, Pha
     {
         if (limits.Mode == RefinementMode.None || Meshes >= limits.Levels)
             return null;
-        Refinement? refinement = Refine(level, limits.Mode == RefinementMode.Uniform ? null : indicators, limits.MaxDofs);
-        if (refinement is not null)
-            Meshes++;
-        return refinement;
+        return Refine(level, limits.Mode == RefinementMode.Uniform ? null : indicators, limits.MaxDofs);
     }
 
     /// <summary>Collective. Refines by the indicators, or everywhere. Null if that adds no unknowns, or too many.</summary>
@@ -61,6 +58,7 @@ internal sealed class Refiner(RefinementSettings limits, LevelSolver solver, Pha
     {
         using Phases.Scope phase = phases.Enter("transfer");
         solver.Dispose();
+        Meshes++;
         Level carried = level.On(refinement, order ?? level.Space.Element.Order) with { Estimate = level.Estimate };
 
         // In the first time step u_old is the user's formula, of which the finer mesh resolves more.

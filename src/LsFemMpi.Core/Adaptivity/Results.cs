@@ -14,6 +14,9 @@ public enum RunStatus
 
     /// <summary>A solver failed. The results are those of the last good level.</summary>
     Failed,
+
+    /// <summary>The run was asked to stop. With an output folder, it can be resumed.</summary>
+    Interrupted,
 }
 
 /// <summary>The figures of one solved mesh. They are the same on every rank.</summary>
@@ -111,7 +114,7 @@ public sealed record RunResult
     /// <summary>2 or 3; 0 before the first level.</summary>
     internal int Dimension { get; init; }
 
-    /// <summary>Wall-clock seconds.</summary>
+    /// <summary>Wall-clock seconds, with those before a checkpoint that was resumed.</summary>
     public double Seconds { get; init; }
 
     /// <summary>Each solved mesh, in order.</summary>

@@ -17,10 +17,23 @@ internal sealed class RunRecord(Study study, Communicator world, Phases phases)
     private RunResult result = new() { Ranks = world.Size };
     private (Space Space, Location[] Locations)? located;
     private Traffic booked = Traffic.SoFar(world) ?? default;
+    private int resumedLevels;
 
-    public RunResult Result => result with { Levels = levels, TimeSteps = timeSteps, Seconds = world.BroadcastValue(Stopwatch.GetElapsedTime(start).TotalSeconds) };
+    public RunResult Result => result with
+    {
+        Levels = levels,
+        TimeSteps = timeSteps,
+        Seconds = result.Seconds + world.BroadcastValue(Stopwatch.GetElapsedTime(start).TotalSeconds),
+    };
 
     public IReadOnlyList<LevelResult> Levels => levels;
+
+    /// <summary>Goes on from the figures of an earlier run, whose rows stay as they are.</summary>
+    public void Resume(RunResult earlier)
+    {
+        (levels, timeSteps, resumedLevels) = ([.. earlier.Levels], [.. earlier.TimeSteps], earlier.Levels.Count);
+        result = earlier with { Ranks = world.Size, Warnings = [.. earlier.Warnings.Union(result.Warnings)] };
+    }
 
     /// <summary>Keeps a warning, unless it has been given before.</summary>
     public bool AddWarning(string message)
@@ -85,7 +98,7 @@ internal sealed class RunRecord(Study study, Communicator world, Phases phases)
     public RunResult Finish(RunStatus status, string? message)
     {
         Dictionary<string, double> seconds = RootSeconds();
-        if (levels.Count > 0)
+        if (levels.Count > resumedLevels)
         {
             foreach ((string phase, double time) in levels[^1].Seconds)
                 seconds[phase] = seconds.GetValueOrDefault(phase) + time;
@@ -111,7 +124,8 @@ internal sealed class RunRecord(Study study, Communicator world, Phases phases)
         return own.Keys.Zip(world.Broadcast(own.Values.ToArray())).ToDictionary();
     }
 
-    private void ReadOff(Level level)
+    /// <summary>Takes the probes and fluxes from a level.</summary>
+    public void ReadOff(Level level)
     {
         if (located?.Space != level.Space)
             located = (level.Space, [.. study.Probes.Select(probe => Readings.Locate(level.Mesh, probe.Point, mustBeInside: false)!)]);

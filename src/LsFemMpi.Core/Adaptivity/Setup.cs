@@ -11,8 +11,9 @@ namespace LsFemMpi.Adaptivity;
 internal static class Setup
 {
     /// <summary>Collective. The first mesh with the first guess on it.</summary>
+    /// <remarks>A resumed run brings the scales that it had, and needs no guess.</remarks>
     /// <exception cref="InputException">The problem does not fit its mesh, or a formula is wrong.</exception>
-    public static Level FirstLevel(Study study, Communicator world, Phases phases, Action<string> warn)
+    public static Level FirstLevel(Study study, Communicator world, Phases phases, Action<string> warn, DomainScales? resumed = null)
     {
         LinearSolver.CheckOptions();
         Mesh mesh;
@@ -33,7 +34,7 @@ internal static class Setup
         }
 
         double length = Bounds.Of(mesh).LongestSide;
-        Model model = Build(new DomainScales(length, length * length, 1));
+        Model model = Build(resumed ?? new DomainScales(length, length * length, 1));
         if (study.Time is not null && !model.UsesPrevious)
         {
             string remedy = study.Physics.System == "heat" ? "Give parameters.capacity" : "Use u_old in a formula";
@@ -45,7 +46,7 @@ internal static class Setup
         var moment = new Moment(0, study.Time?.Step ?? 0);
         var sample = new SampleState(Bounds.Of(mesh), moment);
         bool isHeldAtBoundary = Uniqueness.Check(model, mesh, space.Facets, sample);
-        if (model.HasAutomaticWeights)
+        if (model.HasAutomaticWeights && resumed is null)
         {
             using (phases.Enter("weights"))
                 model = Build(SoftestMode.Scales(model, space, isHeldAtBoundary, phases));
@@ -57,7 +58,7 @@ internal static class Setup
         double[] guess = space.NewVector();
         if (model.Materials.SelectMany(material => material.Initial).Any(component => !component.Expression.IsZero))
             Interpolation.SetU(space, label => model.MaterialOf(label).Initial, moment, guess);
-        else if (study.Time is null && !model.IsLinear)
+        else if (study.Time is null && !model.IsLinear && resumed is null)
             FirstGuess.Improve(space, forms, sample, phases, guess);
         return new Level(space, forms, moment, guess, model.UsesPrevious ? guess : null);
     }

@@ -1,6 +1,7 @@
 using LsFemMpi.Formulas;
 using LsFemMpi.Meshes;
 using LsFemMpi.Solvers;
+using LsFemMpi.Spaces;
 using LsFemMpi.Systems;
 
 namespace LsFemMpi.Adaptivity;
@@ -24,6 +25,17 @@ internal sealed record Study(
     IReadOnlyList<Probe> Probes,
     bool Overkill);
 
-internal sealed record TimeSettings(Place Place, double End, double Step);
+internal sealed record TimeSettings(Place Place, double End, double Step)
+{
+    /// <summary>Times that differ by this fraction are the same.</summary>
+    public const double RoundOff = 1e-9;
+
+    /// <summary>The step that follows a time, or null at the end. Steps end at multiples of <see cref="Step"/>, but for the last.</summary>
+    public Moment? After(double now)
+    {
+        double end = End * (1 - RoundOff), steps = Math.Floor(now / Step * (1 + RoundOff)), next = (steps + 1) * Step;
+        return now >= end ? null : next >= end ? new(End, End - now) : new(next, now == steps * Step ? Step : next - now);
+    }
+}
 
 internal sealed record Probe(Place Place, string Name, double[] Point);

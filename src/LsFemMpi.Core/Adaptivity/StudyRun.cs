@@ -1,5 +1,5 @@
 using LsFemMpi.Parallel;
-using LsFemMpi.Spaces;
+using LsFemMpi.Systems;
 
 namespace LsFemMpi.Adaptivity;
 
@@ -7,33 +7,57 @@ namespace LsFemMpi.Adaptivity;
 internal sealed class StudyRun : IDisposable
 {
     private readonly Study study;
+    private readonly Communicator world;
     private readonly IRunObserver observer;
     private readonly Phases phases;
     private readonly RunRecord record;
     private readonly LevelSolver solver;
     private readonly Refiner refiner;
     private Level level;
-    private Level? last;
+    private string? shortfall;
+    private bool hasFinishedALevel;
 
+    /// <summary>Sets a run up. With <paramref name="earlier"/>, <see cref="Resume"/> must follow.</summary>
     /// <exception cref="InputException">The problem is wrong.</exception>
-    public StudyRun(Study study, Communicator world, IRunObserver observer, Phases phases)
+    public StudyRun(Study study, Communicator world, IRunObserver observer, Phases phases, Progress? earlier)
     {
-        (this.study, this.observer, this.phases) = (study, observer, phases);
+        (this.study, this.world, this.observer, this.phases) = (study, world, observer, phases);
         record = new RunRecord(study, world, phases);
         solver = new LevelSolver(study.Solver, phases, observer.Note);
         refiner = new Refiner(study.Refinement, solver, phases);
-        level = Setup.FirstLevel(study, world, phases, Warn);
+        level = Setup.FirstLevel(study, world, phases, Warn, earlier is null ? null : DomainScales.From(earlier.Carried));
     }
 
+    /// <summary>The level in hand: before <see cref="Run"/>, the first.</summary>
+    public Level Current => level;
+
     /// <summary>The last level that was solved.</summary>
-    public ILevelView? Last => last;
+    public ILevelView? Last { get; private set; }
+
+    /// <summary>The latest place from which the run could go on.</summary>
+    public (Level Level, Progress Progress)? Foothold { get; private set; }
+
+    /// <summary>Makes <see cref="Run"/> go on from where an earlier run of the same physics stood.</summary>
+    public void Resume(Level saved, Progress earlier)
+    {
+        record.Resume(earlier.Result);
+        (refiner.Meshes, shortfall) = (earlier.Meshes, earlier.Shortfall);
+        saved = solver.Resume(saved, earlier.Carried);
+        if (earlier.IsReported)
+            record.ReadOff(saved);
+        (Last, Foothold) = (earlier.IsReported ? saved : null, (saved, earlier));
+        level = earlier.IsSolved ? saved : saved with { Solution = saved.CopyOfSolution() };
+    }
 
     /// <exception cref="InputException">A formula is not finite.</exception>
     public RunResult Run()
     {
         try
         {
-            string? shortfall = study.Time is null ? Converge() : March(study.Time);
+            if (study.Time is null || Foothold is not null)
+                Converge(Foothold?.Progress);
+            if (study.Time is not null)
+                March(study.Time);
             if (study.Overkill)
             {
                 using Phases.Scope phase = phases.Enter("overkill");
@@ -44,11 +68,15 @@ internal sealed class StudyRun : IDisposable
         }
         catch (SolverException failure)
         {
-            string time = level.Time is { } now ? $" at t = {now:G6}" : "";
             return record.Finish(
                 RunStatus.Failed,
-                $"With {level.Space.GlobalSize} unknowns{time}, {failure.Message}. Check that the problem has a solution; "
+                $"With {Position()}, {failure.Message}. Check that the problem has a solution; "
                 + "a first guess in initial.u, a smaller load or solver.linear = \"direct\" may help.");
+        }
+        catch (StopException)
+        {
+            string advice = hasFinishedALevel ? "" : " No level was finished; if that repeats, give it more time or more ranks.";
+            return record.Finish(RunStatus.Interrupted, $"Stopped on request, with {Position()}.{advice}");
         }
         finally
         {
@@ -58,54 +86,67 @@ internal sealed class StudyRun : IDisposable
 
     public void Dispose() => solver.Dispose();
 
-    private string? March(TimeSettings time)
+    private void March(TimeSettings time)
     {
         FinishStep();
-        string? shortfall = null;
-
-        // The last step is shorter if need be, but not by a mere rounding error.
-        long steps = Math.Max(1, (long)Math.Ceiling(time.End / time.Step * (1 - 1e-9)));
-        for (long step = 1; step <= steps; step++)
+        while (time.After(level.Moment.Time) is { } moment)
         {
-            double now = step == steps ? time.End : step * time.Step;
             level = level with
             {
-                Moment = new Moment(now, step == steps ? now - level.Moment.Time : time.Step),
+                Moment = moment,
                 Solution = level.CopyOfSolution(),
                 Previous = level.Previous is null ? null : level.Solution,
             };
-            string? missed = Converge();
-            shortfall ??= missed;
+            Converge(from: null);
             FinishStep();
         }
-
-        return shortfall;
     }
 
-    // Solves at one time. Returns why the tolerance was missed, if it was.
-    private string? Converge()
+    // Solves at one time, from its start or from where an earlier run stood.
+    private void Converge(Progress? from)
     {
-        if (study.Refinement.Mode == RefinementMode.InexactNewton)
-            level = new InexactNewton(study, solver, refiner, record, observer.Note).Iterate(level, FinishLevel);
-        while (true)
+        if (study.Refinement.Mode == RefinementMode.InexactNewton && from is null or { Inexact: not null })
+            level = new InexactNewton(study, solver, refiner, record, observer.Note).Iterate(level, from?.Inexact, FinishLevel);
+        if (from is not { IsSolved: true })
+            Solve();
+        while (!refiner.IsAccurate(level.Estimate!) && refiner.Next(level, level.Estimate!.Indicators) is { } refinement)
         {
+            world.StopIfAsked();
+            level = refiner.Carry(level, refinement);
+            Solve();
+        }
+
+        shortfall ??= refiner.Shortfall(level);
+    }
+
+    private void Solve()
+    {
+        try
+        {
+            world.StopIfAsked();
             Level solved = solver.Solve(level);
             if (solved.Estimate!.Functional > solver.Floor)
                 new Soundness(study.Solver, phases, Warn).Check(solved, level, solver.Domain);
-            level = FinishLevel(solved);
-            if (refiner.IsAccurate(level.Estimate!) || refiner.Next(level, level.Estimate!.Indicators) is not { } refinement)
-                return refiner.Shortfall(level);
-            level = refiner.Carry(level, refinement);
+            level = FinishLevel(solved, inexact: null);
+        }
+        catch (StopException) when (!hasFinishedALevel)
+        {
+            // Going back to the last level repeats the run exactly. But then a level that outlasts a job would never end.
+            Foothold = (level, ProgressAt(level, isSolved: false, inexact: null));
+            throw;
         }
     }
 
-    private Level FinishLevel(Level solved)
+    private Level FinishLevel(Level solved, InexactStep? inexact)
     {
-        last = study.Overkill ? solved with { Earlier = [.. solved.Earlier, solved.CopyOfSolution()] } : solved;
-        record.AddLevel(last, solver.TakeCounts(), solver.Floor);
+        if (study.Overkill)
+            solved = solved with { Earlier = [.. solved.Earlier, solved.CopyOfSolution()] };
+        record.AddLevel(solved, solver.TakeCounts(), solver.Floor);
+        Progress progress = ProgressAt(solved, isSolved: inexact is null, inexact);
+        (Last, Foothold, hasFinishedALevel) = (solved, (solved, progress), true);
         using (phases.Enter("output"))
-            observer.LevelFinished(record.Result, last);
-        return last;
+            observer.LevelFinished(progress, solved);
+        return solved;
     }
 
     private void FinishStep()
@@ -114,6 +155,16 @@ internal sealed class StudyRun : IDisposable
         using (phases.Enter("output"))
             observer.StepFinished(record.Result, level);
     }
+
+    private Progress ProgressAt(Level state, bool isSolved, InexactStep? inexact)
+    {
+        Dictionary<string, double> carried = solver.Carried;
+        foreach ((string name, double value) in state.Forms.Model.Scales.ByName)
+            carried.Add(name, value);
+        return new(record.Result, refiner.Meshes, shortfall, isSolved, inexact, carried);
+    }
+
+    private string Position() => $"{level.Space.GlobalSize} unknowns{(level.Time is { } now ? $" at t = {now:G6}" : "")}";
 
     private void Warn(string message)
     {

@@ -16,8 +16,15 @@ internal static class Migration
         var parcels = new Dictionary<int, long[]>();
         var numbers = new int[mesh.VertexCount];
         foreach ((int rank, List<int> cells) in cellsFor)
-            parcels[rank] = Pack(mesh, cells, holders, numbers, values, width);
-        return Unpack(mesh, [.. mesh.World.Deliver(parcels).Select(parcel => parcel.Values)], width);
+            parcels[rank] = Pack(mesh, VerticesOf(mesh, cells, numbers), cells, holders, numbers, values, width);
+        return Unpack(mesh, [.. mesh.World.Deliver(parcels).Select(parcel => parcel.Values)], width, rank => rank);
+    }
+
+    /// <summary>All that this rank has as one parcel, in its present order. Checkpoints store these: keep the layout.</summary>
+    public static long[] PackAll(Mesh mesh, double[] values, int width)
+    {
+        (List<int> vertices, List<int> cells) = ([.. Enumerable.Range(0, mesh.VertexCount)], [.. Enumerable.Range(0, mesh.CellCount)]);
+        return Pack(mesh, vertices, cells, mesh.VertexSharers, new int[mesh.VertexCount], values, width);
     }
 
     // For each vertex, the set of all ranks that will have it. Only those that have it now need to confer.
@@ -46,21 +53,30 @@ internal static class Migration
         return holders;
     }
 
-    // A parcel holds the counts of vertices and cells, then the vertices, then the cells. Numbers is scratch, zero between calls.
-    private static long[] Pack(Mesh mesh, List<int> cells, int[] holders, int[] numbers, double[] values, int width)
+    // The vertices of some cells, each once. Numbers must be zero, and Pack makes it so again.
+    private static List<int> VerticesOf(Mesh mesh, List<int> cells, int[] numbers)
     {
         var vertices = new List<int>();
-        int length = 2 + cells.Count * (1 + mesh.Corners + width);
         foreach (int cell in cells)
         {
             foreach (int vertex in mesh.Cell(cell))
             {
-                if (numbers[vertex] != 0)
-                    continue;
-                vertices.Add(vertex);
-                numbers[vertex] = vertices.Count;
-                length += 2 + mesh.Dimension + mesh.RankSets[holders[vertex]].Length;
+                if (numbers[vertex]++ == 0)
+                    vertices.Add(vertex);
             }
+        }
+
+        return vertices;
+    }
+
+    // A parcel holds the counts of vertices and cells, then the vertices, then the cells. Numbers is scratch.
+    private static long[] Pack(Mesh mesh, List<int> vertices, List<int> cells, int[] holders, int[] numbers, double[] values, int width)
+    {
+        int length = checked(2 + cells.Count * (1 + mesh.Corners + width));
+        for (int index = 0; index < vertices.Count; index++)
+        {
+            numbers[vertices[index]] = index;
+            length += 2 + mesh.Dimension + mesh.RankSets[holders[vertices[index]]].Length;
         }
 
         long[] parcel = GC.AllocateUninitializedArray<long>(length);
@@ -80,7 +96,7 @@ internal static class Migration
         {
             parcel[at++] = Pair(mesh.CellLabels[cell], mesh.Tags[cell].Bits);
             for (int slot = cell * mesh.Corners; slot < (cell + 1) * mesh.Corners; slot++)
-                parcel[at++] = Pair(numbers[mesh.Cells[slot]] - 1, mesh.FacetLabels[slot]);
+                parcel[at++] = Pair(numbers[mesh.Cells[slot]], mesh.FacetLabels[slot]);
             MemoryMarshal.Cast<double, long>(values.AsSpan(cell * width, width)).CopyTo(parcel.AsSpan(at));
             at += width;
         }
@@ -89,7 +105,9 @@ internal static class Migration
         return parcel;
     }
 
-    private static (Mesh Mesh, double[] Values) Unpack(Mesh old, long[][] parcels, int width)
+    /// <summary>Merges parcels into a mesh like <paramref name="old"/>.</summary>
+    /// <remarks><paramref name="rankOf"/> gives the rank that now stands for one that the parcels name.</remarks>
+    public static (Mesh Mesh, double[] Values) Unpack(Mesh old, long[][] parcels, int width, Func<int, int> rankOf)
     {
         (int dimension, int corners) = (old.Dimension, old.Corners);
         int cellCount = (int)parcels.Sum(parcel => parcel[1]);
@@ -117,8 +135,8 @@ internal static class Migration
                 if (numbers[vertex] < ids.Count)
                     continue;
                 int set = IndexSets.Empty;
-                foreach (long rank in holders)
-                    set = rank == old.World.Rank ? set : sets.With(set, (int)rank);
+                foreach (long holder in holders)
+                    set = rankOf((int)holder) is var rank && rank != old.World.Rank ? sets.With(set, rank) : set;
                 ids.Add(id);
                 coordinates.AddRange(point);
                 sharers.Add(set);

@@ -1,6 +1,3 @@
-using System.Globalization;
-using System.Text;
-
 namespace LsFemMpi.Output;
 
 /// <summary>The results as tables for spreadsheets and plotting scripts.</summary>
@@ -9,7 +6,7 @@ internal static class CsvTables
     /// <summary>A row for each level.</summary>
     public static string History(IReadOnlyList<LevelResult> levels)
     {
-        var table = new Table();
+        var table = new CsvTable();
         for (int index = 0; index < levels.Count; index++)
         {
             table.StartRow();
@@ -30,7 +27,7 @@ internal static class CsvTables
     /// <summary>A row of probes and fluxes for each time step.</summary>
     public static string TimeSeries(IReadOnlyList<TimeStepResult> steps)
     {
-        var table = new Table();
+        var table = new CsvTable();
         foreach (TimeStepResult step in steps)
         {
             table.StartRow();
@@ -43,45 +40,12 @@ internal static class CsvTables
     }
 
     // The prefix also keeps a spreadsheet from taking a user's name for a formula.
-    private static void AddVectors(Table table, string prefix, IReadOnlyDictionary<string, IReadOnlyList<double>> vectors)
+    private static void AddVectors(CsvTable table, string prefix, IReadOnlyDictionary<string, IReadOnlyList<double>> vectors)
     {
         foreach (var (name, components) in vectors)
         {
             for (int axis = 0; axis < components.Count; axis++)
                 table.Add(components.Count == 1 ? $"{prefix}.{name}" : $"{prefix}.{name}.{"xyz"[axis]}", components[axis]);
         }
-    }
-
-    /// <summary>Rows of named numbers. A column that no row fills is left out.</summary>
-    private sealed class Table
-    {
-        private readonly List<string> names = [];
-        private readonly Dictionary<string, bool> isFilled = [];
-        private readonly List<Dictionary<string, string>> rows = [];
-
-        public void StartRow() => rows.Add([]);
-
-        public void Add(string name, double? value)
-        {
-            if (isFilled.TryAdd(name, false))
-                names.Add(name);
-            if (value is not { } number)
-                return;
-            isFilled[name] = true;
-            rows[^1][name] = double.IsFinite(number) ? number.ToString(CultureInfo.InvariantCulture) : "";
-        }
-
-        public override string ToString()
-        {
-            List<string> columns = names.FindAll(name => isFilled[name]);
-            var text = new StringBuilder().AppendJoin(',', columns.ConvertAll(Quote)).Append('\n');
-            foreach (var row in rows)
-                text.AppendJoin(',', columns.ConvertAll(name => row.GetValueOrDefault(name))).Append('\n');
-            return text.ToString();
-        }
-
-        // Some spreadsheets also part cells at semicolons and tabs.
-        private static string Quote(string name) =>
-            name.Any(",;\t\"\r\n".Contains) ? $"\"{name.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : name;
     }
 }

@@ -27,4 +27,29 @@ internal static class LevelFigures
             figures.Add((name, value));
         return figures;
     }
+
+    /// <summary>The level with these figures. Those that it has no property for are its quantities.</summary>
+    public static LevelResult Parse(Dictionary<string, double> figures)
+    {
+        double? Optional(string name) => figures.Remove(name, out double value) ? value : null;
+        double Required(string name) => Optional(name) ?? throw new FormatException($"A level has no '{name}'.");
+        figures.Remove("effectivity");
+        return new LevelResult
+        {
+            Time = Optional("time"),
+            Cells = (long)Required("cells"),
+            Dofs = (long)Required("dofs"),
+            Estimator = Required("estimator"),
+            RelativeEstimator = Required("relative_estimator"),
+            Oscillation = Required("oscillation"),
+            EstimatorRate = Optional("estimator_rate"),
+            Error = Optional("error"),
+            ErrorU = Optional("error_u"),
+            ErrorRate = Optional("error_rate"),
+            NewtonIterations = (int)Required("newton_iterations"),
+            LinearIterations = (int)Required("linear_iterations"),
+            Imbalance = Required("imbalance"),
+            Quantities = figures,
+        };
+    }
 }

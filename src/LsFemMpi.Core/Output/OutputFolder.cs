@@ -41,32 +41,40 @@ internal sealed class OutputFolder(string path)
         });
     }
 
-    /// <summary>Deletes what an earlier run wrote.</summary>
-    public void Clear() => Guard(path, () =>
+    /// <summary>Deletes what an earlier run wrote, but for its checkpoint. A resumed run keeps the fields of its first states.</summary>
+    public void Clear(int? statesToKeep) => Guard(path, () =>
     {
         if (!Directory.Exists(path))
             return;
         foreach (string name in OwnFiles)
         {
-            File.Delete(Path.Combine(path, name));
+            // A resumed run is about to replace its result, and a kill before that should still find one.
+            if (name != Result || statesToKeep is null)
+                File.Delete(Path.Combine(path, name));
             File.Delete(Path.Combine(path, name + Unfinished));
         }
 
-        var fields = new DirectoryInfo(Path.Combine(path, Fields));
-        if (!fields.Exists)
+        DeleteWithin(Fields, name => StateOf(name) >= (statesToKeep ?? 0));
+    });
+
+    /// <summary>Deletes the chosen files of a subfolder with their unfinished drafts, and the subfolder if it is then empty.</summary>
+    public void DeleteWithin(string subfolder, Func<string, bool> isChosen) => Guard(path, () =>
+    {
+        var within = new DirectoryInfo(Path.Combine(path, subfolder));
+        if (!within.Exists)
             return;
-        foreach (FileInfo file in fields.GetFiles())
+        foreach (FileInfo file in within.GetFiles())
         {
-            if (IsOwnFieldFile(file.Name))
+            if (isChosen(file.Name.EndsWith(Unfinished, StringComparison.Ordinal) ? file.Name[..^Unfinished.Length] : file.Name))
                 file.Delete();
         }
 
-        if (fields.LinkTarget is null && fields.GetFileSystemInfos().Length == 0)
-            fields.Delete();
+        if (within.LinkTarget is null && within.GetFileSystemInfos().Length == 0)
+            within.Delete();
     });
 
     /// <summary>Writes a file whole or not at all, so that a reader or a kill never meets half of one.</summary>
-    public void Write(string name, Action<Stream> write)
+    public void Write(string name, Action<FileStream> write)
     {
         string target = Path.Combine(path, name), draft = target + Unfinished;
         Guard(target, () =>
@@ -88,12 +96,14 @@ internal sealed class OutputFolder(string path)
 
     public void Write(string name, string text) => Write(name, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
 
-    private static bool IsOwnFieldFile(string name)
+    // Null for a file that is not one of ours.
+    private static int? StateOf(string name)
     {
-        name = name.EndsWith(Unfinished, StringComparison.Ordinal) ? name[..^Unfinished.Length] : name;
         string[] parts = name.Split('-', '.');
         return parts.Length > 2 && int.TryParse(parts[1], out int state)
-            && (name == StateName(state) || (int.TryParse(parts[2], out int rank) && name == PieceName(state, rank)));
+            && (name == StateName(state) || (int.TryParse(parts[2], out int rank) && name == PieceName(state, rank)))
+            ? state
+            : null;
     }
 
     // Folders that are still missing are tried out under another name: other jobs may be making the real ones just now.

@@ -7,7 +7,7 @@ namespace LsFemMpi.Output;
 /// <summary>Writes result.json.</summary>
 internal sealed class ResultJson
 {
-    private const int Format = 1;
+    public const int Format = 1;
 
     private readonly Utf8JsonWriter json;
 
@@ -29,17 +29,37 @@ internal sealed class ResultJson
         stream.WriteByte((byte)'\n');
     }
 
+    /// <summary>Writes only the figures of a run, as a member of another object.</summary>
+    public static void WriteFigures(Utf8JsonWriter json, string name, RunResult result)
+    {
+        json.WriteStartObject(name);
+        new ResultJson(json).WriteResult(result);
+        json.WriteEndObject();
+    }
+
+    public static void WriteNumbers(Utf8JsonWriter json, string table, IReadOnlyDictionary<string, double> numbers)
+    {
+        var writer = new ResultJson(json);
+        json.WriteStartObject(table);
+        foreach (var (name, number) in numbers)
+            writer.WriteNumber(name, number);
+        json.WriteEndObject();
+    }
+
+    public static string NameOf(RunStatus status) => status switch
+    {
+        RunStatus.Running => "running",
+        RunStatus.Finished => "finished",
+        RunStatus.ToleranceNotReached => "tolerance-not-reached",
+        RunStatus.Failed => "failed",
+        RunStatus.Interrupted => "interrupted",
+        _ => throw new ArgumentException($"The status {status} has no name in result.json.", nameof(status)),
+    };
+
     private void WriteResult(RunResult result)
     {
         json.WriteNumber("format", Format);
-        json.WriteString("status", result.Status switch
-        {
-            RunStatus.Running => "running",
-            RunStatus.Finished => "finished",
-            RunStatus.ToleranceNotReached => "tolerance-not-reached",
-            RunStatus.Failed => "failed",
-            _ => throw new ArgumentException($"The status {result.Status} has no name in result.json.", nameof(result)),
-        });
+        json.WriteString("status", NameOf(result.Status));
         WriteText("message", result.Message);
         json.WriteNumber("ranks", result.Ranks);
         WriteNumber("seconds", result.Seconds);
@@ -70,10 +90,7 @@ internal sealed class ResultJson
             WriteList("collectives", level.Collectives, WriteNumber);
         }
 
-        json.WriteStartObject("seconds");
-        foreach (var (phase, seconds) in level.Seconds)
-            WriteNumber(phase, seconds);
-        json.WriteEndObject();
+        WriteNumbers(json, "seconds", level.Seconds);
         json.WriteEndObject();
     }
 
@@ -117,6 +134,12 @@ internal sealed class ResultJson
         json.WritePropertyName("problem");
         WriteTable(problem.Settings, depth: 0);
         WriteText("petsc_options", provenance.PetscOptions);
+        if (provenance.Placement is { } placement)
+        {
+            json.WriteNumber("hosts", placement.Hosts);
+            json.WriteBoolean("oversubscribed", placement.IsOversubscribed);
+        }
+
         json.WriteStartObject("versions");
         foreach (var (name, version) in provenance.Versions)
             json.WriteString(name, version);

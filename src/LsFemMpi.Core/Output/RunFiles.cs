@@ -26,6 +26,8 @@ internal sealed class RunFiles
     private RunResult? latest;
     private int states;
     private int levelsAtLastState = -1;
+    private int? resumedLevels;
+    private bool isCleared;
 
     /// <summary>Collective. Checks that the folder can be written. Older files stay until a level has finished.</summary>
     public RunFiles(Communicator communicator, string path, ResolvedProblem problem, Provenance provenance)
@@ -42,14 +44,27 @@ internal sealed class RunFiles
         });
     }
 
+    /// <summary>What else is to go when the files of an earlier run do. Only rank 0 calls it.</summary>
+    public Action? OnReplace { get; init; }
+
     private bool HasTime => problem.Study.Time is not null;
 
-    /// <summary>Collective.</summary>
-    public void LevelFinished(RunResult soFar, Func<Snapshot> sample)
+    private FieldFiles Fields => new(states, levelsAtLastState, solution.Entries, levels.Entries);
+
+    /// <summary>Goes on with the files of the run that wrote a checkpoint.</summary>
+    public void Resume(RunResult soFar, FieldFiles fields)
+    {
+        (states, levelsAtLastState, solution.Entries, levels.Entries) = fields;
+        (latest, resumedLevels) = (soFar, soFar.Levels.Count);
+    }
+
+    /// <summary>Collective. A <paramref name="checkpoint"/> comes before the summaries, which then never run ahead of it.</summary>
+    public void LevelFinished(RunResult soFar, Func<Snapshot> sample, Action<FieldFiles>? checkpoint = null)
     {
         Advance(soFar);
         if (problem.Fields == FieldOutput.All)
             (HasTime ? levels : solution).Add(soFar.Levels.Count - 1, StateOf(soFar.Levels.Count, sample));
+        checkpoint?.Invoke(Fields);
         WriteSummaries(soFar, evenIfRecent: !HasTime);
     }
 
@@ -71,12 +86,21 @@ internal sealed class RunFiles
 
     /// <summary>Collective. Writes all that is missing. <paramref name="sampleLast"/> is null if no level is good.</summary>
     /// <returns>The result with the time that this took.</returns>
-    public RunResult Finish(RunResult result, Func<Snapshot>? sampleLast)
+    public RunResult Finish(RunResult result, Func<Snapshot>? sampleLast, Action<RunResult, FieldFiles>? checkpoint = null)
     {
         TimeSpan start = clock.Elapsed;
-        RunResult SoFar() => WithOutputTime(result, communicator.BroadcastValue((clock.Elapsed - start).TotalSeconds));
+        bool isInterrupted = result.Status == RunStatus.Interrupted;
 
+        // Rows that a checkpoint holds stay as they are.
+        RunResult SoFar() => isInterrupted || result.Levels.Count == resumedLevels
+            ? result
+            : WithOutputTime(result, communicator.BroadcastValue((clock.Elapsed - start).TotalSeconds));
+
+        // An interrupted run may soon be killed, so its checkpoint comes first.
         Advance(result);
+        FieldFiles fields = Fields;
+        if (isInterrupted)
+            checkpoint?.Invoke(result, fields);
         IReadOnlyList<Picture> pictures = [];
         if (problem.Fields != FieldOutput.None && sampleLast?.Invoke() is { } snapshot)
         {
@@ -86,8 +110,10 @@ internal sealed class RunFiles
         }
 
         RunResult reported = SoFar();
-        OnRoot(() => WriteReport(reported, pictures));
+        communicator.OnRoot(() => WriteReport(reported, pictures));
         RunResult final = SoFar();
+        if (!isInterrupted)
+            checkpoint?.Invoke(final, fields);
         WriteSummaries(final, evenIfRecent: true);
         return final;
     }
@@ -95,7 +121,7 @@ internal sealed class RunFiles
     /// <summary>Marks a run that a mistake ends after its first level as failed, so that it does not seem to go on.</summary>
     public void Abandon(string message)
     {
-        if (latest is null || !communicator.IsRoot)
+        if (!isCleared || latest is null || !communicator.IsRoot)
             return;
         try
         {
@@ -127,9 +153,17 @@ internal sealed class RunFiles
 
     private void Advance(RunResult soFar)
     {
-        if (latest is null)
-            OnRoot(folder.Clear);
-        latest = soFar;
+        if (!isCleared)
+        {
+            communicator.OnRoot(() =>
+            {
+                if (resumedLevels is null)
+                    OnReplace?.Invoke();
+                folder.Clear(resumedLevels is null ? null : states);
+            });
+        }
+
+        (latest, isCleared) = (soFar, true);
         if (initialState is { } initial)
             solution.Add(0, StateOf(0, () => initial));
         initialState = null;
@@ -163,7 +197,7 @@ internal sealed class RunFiles
         }
     }
 
-    private void WriteSummaries(RunResult result, bool evenIfRecent) => OnRoot(() =>
+    private void WriteSummaries(RunResult result, bool evenIfRecent) => communicator.OnRoot(() =>
     {
         TimeSpan start = clock.Elapsed;
         if (!evenIfRecent && start < nextSummary)
@@ -183,10 +217,4 @@ internal sealed class RunFiles
             folder.Write(OutputFolder.TimeSeries, CsvTables.TimeSeries(result.TimeSteps));
         folder.Write(OutputFolder.Result, stream => ResultJson.Write(stream, result, problem, provenance));
     }
-
-    private void OnRoot(Action work) => communicator.Together(() =>
-    {
-        if (communicator.IsRoot)
-            work();
-    });
 }

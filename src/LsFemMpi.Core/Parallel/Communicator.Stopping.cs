@@ -21,6 +21,14 @@ internal sealed partial class Communicator
         return sums[0];
     }
 
+    /// <summary>Collective.</summary>
+    /// <exception cref="StopException">Some rank wishes to stop.</exception>
+    public void StopIfAsked()
+    {
+        Sum(0.0);
+        ThrowIfStopping();
+    }
+
     /// <summary>Collective, though it sends nothing.</summary>
     /// <exception cref="StopException"><see cref="IsStopping"/> is true.</exception>
     public void ThrowIfStopping()

@@ -78,6 +78,9 @@ internal sealed unsafe partial class Communicator : IDisposable
         return result;
     }
 
+    /// <summary>Collective. As <see cref="Together(Action)"/>, for work that rank 0 does alone.</summary>
+    public void OnRoot(Action work) => Together(IsRoot ? work : () => { });
+
     /// <summary>Ends every rank at once, for a failure that the others cannot know of.</summary>
     [DoesNotReturn]
     public void Abort(int exitCode)

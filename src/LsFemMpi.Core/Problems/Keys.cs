@@ -118,6 +118,11 @@ internal static class Keys
             "A point at which to report u."),
         new("output.fields", new ChoiceKind("last", "all", "none"), "last",
             "The levels whose fields are written. With time steps, `last` is the last level of each step."),
+
+        new("checkpoint.every", new RealKind(above: 0) { IncludesLower = true }, 600.0,
+            "Seconds between checkpoints, which are written when a level ends. 0 is after every level or time step."),
+        new("checkpoint.at_end", new FlagKind(), true,
+            "Keeps a checkpoint of a run that has ended, so that `--resume` can take it further."),
     ];
 
     public static Key Named(string name) => All.First(key => key.Name == name);

@@ -26,7 +26,9 @@ internal sealed class ProblemResolver(ProblemSource source, CheckedSettings sett
             Time(),
             [.. settings.Entries("probes").Select(entry => ProbeOf(entry.First()))],
             settings.Get("exact.overkill").Flag);
-        return new(source, study, Choice<FieldOutput>(settings.Get("output.fields")), settings.All, warnings);
+        FieldOutput fields = Choice<FieldOutput>(settings.Get("output.fields"));
+        var checkpoints = new CheckpointSettings(settings.Get("checkpoint.every").Number, settings.Get("checkpoint.at_end").Flag);
+        return new(source, study, fields, checkpoints, settings.All, warnings);
     }
 
     private MeshSource Mesh()

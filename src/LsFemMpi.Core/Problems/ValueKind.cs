@@ -75,12 +75,15 @@ internal sealed class RealKind(double above, double upper = double.PositiveInfin
 
     public bool IncludesUpper => includesUpper;
 
+    public bool IncludesLower { get; init; }
+
     public override string Description => "a number"
-        + (double.IsFinite(above) ? FormattableString.Invariant($" above {above}") : "")
+        + (double.IsFinite(above) ? FormattableString.Invariant($" {(IncludesLower ? "of at least" : "above")} {above}") : "")
         + (double.IsFinite(upper) ? FormattableString.Invariant($" and {(includesUpper ? "at most" : "below")} {upper}") : "");
 
     protected override object? Standard(object? content, Place place) =>
-        AsNumber(content, place) is { } number && number > above && (includesUpper ? number <= upper : number < upper)
+        AsNumber(content, place) is { } number
+        && (IncludesLower ? number >= above : number > above) && (includesUpper ? number <= upper : number < upper)
             ? number
             : null;
 }

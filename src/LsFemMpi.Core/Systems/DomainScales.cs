@@ -4,4 +4,10 @@ namespace LsFemMpi.Systems;
 /// <param name="Length">The longest side of the box around it.</param>
 /// <param name="SquaredReach">The weight of a balance law against that of sigma. It bounds ‖u‖² / ‖∇u‖², or ‖u‖² / ‖ε(u)‖².</param>
 /// <param name="Korn">For a solid, the ‖rotation‖² / ‖strain‖² of its softest mode.</param>
-internal sealed record DomainScales(double Length, double SquaredReach, double Korn);
+internal sealed record DomainScales(double Length, double SquaredReach, double Korn)
+{
+    /// <summary>The scales as checkpoints store them.</summary>
+    public (string Name, double Value)[] ByName => [("length", Length), ("squared_reach", SquaredReach), ("korn", Korn)];
+
+    public static DomainScales From(Dictionary<string, double> named) => new(named["length"], named["squared_reach"], named["korn"]);
+}

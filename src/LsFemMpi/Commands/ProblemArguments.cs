@@ -35,22 +35,20 @@ internal sealed class ProblemArguments
 
     public bool NamesAProblem(ParseResult parsed) => parsed.GetValue(problem) is not null;
 
+    /// <summary>The words that give another command the same problem.</summary>
+    public string[] Words(ParseResult parsed) =>
+        [parsed.GetValue(problem) ?? DefaultExample, .. (parsed.GetValue(assignments) ?? []).SelectMany(change => new[] { "--set", change })];
+
+    public Problem Read(ParseResult parsed) =>
+        Build(parsed.GetValue(problem) is { } name ? ProblemSource.Find(name) : Examples.Source(DefaultExample), parsed);
+
     /// <summary>Reads the problem on another thread, while MPI starts. A collective function then gives it.</summary>
     public Func<Communicator, Problem> StartReading(ParseResult parsed)
     {
-        string? name = parsed.GetValue(problem);
-        string[] changes = parsed.GetValue(assignments) ?? [];
-        Problem Build(ProblemSource source)
-        {
-            var built = new Problem(source);
-            Array.ForEach(changes, built.Draft.Override);
-            return built;
-        }
-
         // No process knows its rank yet, so all read. On the others that only warms the code up: rank 0's text is what counts.
         Task<Problem> reading = Task.Run(() =>
         {
-            Problem read = Build(name is null ? Examples.Source(DefaultExample) : ProblemSource.Find(name));
+            Problem read = Read(parsed);
             read.Draft.Resolve();
             return read;
         });
@@ -62,7 +60,14 @@ internal sealed class ProblemArguments
                 world.Broadcast(own?.Label),
                 world.Broadcast(own?.Text),
                 world.Broadcast(own?.Folder) is { Length: > 0 } folder ? folder : null);
-            return Build(shared);
+            return Build(shared, parsed);
         };
+    }
+
+    private Problem Build(ProblemSource source, ParseResult parsed)
+    {
+        var built = new Problem(source);
+        Array.ForEach(parsed.GetValue(assignments) ?? [], built.Draft.Override);
+        return built;
     }
 }

@@ -25,19 +25,33 @@ internal sealed class RunCommand : ExplainedCommand
         HelpName = "DIR",
     };
 
+    private readonly Option<bool> resume = new("--resume") { Description = "Go on from the folder's checkpoint, if it has one." };
+    private readonly Option<bool> fresh = new("--fresh") { Description = "Start again, even over an unfinished run's checkpoint." };
+    private readonly Option<string?> wallTime = new("--wall-time")
+    {
+        Description = "Stop with a checkpoint after this time, as in 90m or 1:30:00. Without it, shortly before a Slurm job's limit.",
+        HelpName = "TIME",
+    };
+
     public RunCommand(string[] petscOptions)
         : base("run", "Solve a problem, on as many ranks as mpiexec starts.")
     {
         this.petscOptions = petscOptions;
         problemArguments = new ProblemArguments(this);
         Add(output);
+        Add(resume);
+        Add(fresh);
+        Add(wallTime);
         Add(quiet);
         Add(verbose);
         SetAction(parsed =>
         {
+            if (parsed.GetValue(resume) && parsed.GetValue(fresh))
+                throw new InputException("--resume goes on from a checkpoint, and --fresh discards it. Give one of the two.");
+            CancellationToken stop = StopRequests.Listen(Budget(parsed.GetValue(wallTime)));
             Func<Communicator, Problem> read = problemArguments.StartReading(parsed);
             return ParallelSession.Run(
-                petscOptions, parsed.GetValue(verbose), (runtime, world) => Solve(parsed, read(world), runtime, world));
+                petscOptions, parsed.GetValue(verbose), (runtime, world) => Solve(parsed, read(world), runtime, world, stop));
         });
     }
 
@@ -47,11 +61,17 @@ internal sealed class RunCommand : ExplainedCommand
           LsFemMpi run heat-lshape -- -ksp_monitor
 
         Options after -- go to PETSc, as those in PETSC_OPTIONS do, and win over the program's own.
-        Exit codes: 0 finished; 2 bad input; 3 a solver failed or the tolerance was not reached; 1 anything else.
+        Exit codes: 0 finished; 2 bad input; 3 a solver failed or the tolerance was not reached;
+        75 stopped by SIGUSR1, SIGTERM, Ctrl-C or the wall time, with a checkpoint; 1 anything else.
         """;
 
-    private int Solve(ParseResult parsed, Problem problem, ParallelRuntime runtime, Communicator world)
+    private static TimeSpan? Budget(string? text) => text is null ? null : StopRequests.ParseTime(text)
+        ?? throw new InputException($"--wall-time {text}: write a time with its unit, as in 45s, 90m or 1.5h, or as in 1:30:00.");
+
+    private int Solve(ParseResult parsed, Problem problem, ParallelRuntime runtime, Communicator world, CancellationToken stop)
     {
+        if (Launch.Mismatch(world.Size) is { } mismatch && Launch.IsFirstRank)
+            Messages.Warning(mismatch);
         string folder = parsed.GetValue(output) ?? Path.Combine("results", problem.Name);
         var phases = new Phases();
         using var progress = new ProgressLine(phases, isShown: world.IsRoot && !parsed.GetValue(quiet) && Launch.HasTerminal);
@@ -61,6 +81,9 @@ internal sealed class RunCommand : ExplainedCommand
         using Solution solution = Simulation.Run(problem, runtime.World, new RunOptions
         {
             OutputFolder = folder,
+            Resume = parsed.GetValue(resume),
+            Fresh = parsed.GetValue(fresh),
+            Stop = stop,
             PetscOptions = petscOptions,
             OnLevel = report is null ? null : report.AddLevel,
             OnNote = report is null ? null : report.AddNote,
@@ -77,6 +100,13 @@ internal sealed class RunCommand : ExplainedCommand
             Messages.Warning($"PETSc did not use {unused}. Check the spelling, and solver.linear.");
         if (solution.Result.Status == RunStatus.Finished)
             return ExitCode.Finished;
+        if (solution.Result.Status == RunStatus.Interrupted)
+        {
+            if (world.IsRoot)
+                Messages.Warning($"{solution.Result.Message} The same command with --resume goes on.");
+            return ExitCode.Interrupted;
+        }
+
         if (world.IsRoot)
             Messages.Error($"{problem.Draft.Source.Label}: {solution.Result.Message}");
         return ExitCode.NotSolved;

@@ -100,7 +100,7 @@ public partial class KeysTests
     {
         var schema = new JsonObject { ["type"] = "number" };
         if (double.IsFinite(real.Above))
-            schema["exclusiveMinimum"] = real.Above;
+            schema[real.IncludesLower ? "minimum" : "exclusiveMinimum"] = real.Above;
         if (double.IsFinite(real.Upper))
             schema[real.IncludesUpper ? "maximum" : "exclusiveMaximum"] = real.Upper;
         return schema;

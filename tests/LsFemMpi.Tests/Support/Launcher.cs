@@ -16,6 +16,9 @@ internal sealed record LaunchOptions
 
     public string WorkingFolder { get; init; } = Repository.Root;
 
+    /// <summary>Gets the launcher's process once it has started, to signal it or to kill it.</summary>
+    public Action<Process>? Meanwhile { get; init; }
+
     /// <summary>Only a guard against deadlock, and so far more than any test needs.</summary>
     public TimeSpan Timeout { get; init; } = TimeSpan.FromMinutes(5);
 }
@@ -65,6 +68,7 @@ internal static class Launcher
         process.StandardInput.Close();
         var output = process.StandardOutput.ReadToEndAsync();
         var error = process.StandardError.ReadToEndAsync();
+        options.Meanwhile?.Invoke(process);
         if (!process.WaitForExit(options.Timeout))
         {
             process.Kill(entireProcessTree: true);

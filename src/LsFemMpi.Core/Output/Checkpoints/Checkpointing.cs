@@ -1,0 +1,145 @@
+using LsFemMpi.Adaptivity;
+using LsFemMpi.Meshes;
+using LsFemMpi.Parallel;
+using LsFemMpi.Problems;
+using LsFemMpi.Spaces;
+
+namespace LsFemMpi.Output.Checkpoints;
+
+/// <summary>Saves a run when that is due, and takes a saved one up again. All members are collective.</summary>
+internal sealed class Checkpointing(Communicator world, string output, ResolvedProblem problem, Action<string> warn)
+{
+    private readonly CheckpointFiles files = new(output);
+    private long firstMesh;
+    private int generation;
+    private double secondsAtLastSave;
+    private FieldFiles? fieldsAtLastLevel;
+
+    /// <summary>The checkpoint to go on from, if there is one.</summary>
+    /// <exception cref="InputException">It is damaged, or of another problem.</exception>
+    public Manifest? Find()
+    {
+        if (Read() is not { } manifest)
+            return null;
+        if (Identity.Change(manifest.Keys, Identity.KeysOf(problem)) is { } change)
+            throw Changed(change);
+        return problem.Study.Time is { } time && manifest.Moment.Time > time.End * (1 + TimeSettings.RoundOff)
+            ? throw time.Place.Error($"{files.ManifestPath} is at t = {manifest.Moment.Time:G6}, beyond time.end. Raise time.end.")
+            : manifest;
+    }
+
+    /// <exception cref="InputException">A new run would destroy the checkpoint of one that has not ended.</exception>
+    public void ProtectUnfinished()
+    {
+        if (Read() is { HasEnded: false })
+        {
+            throw new InputException(
+                $"{files.ManifestPath}: this is the checkpoint of an unfinished run. "
+                + "Go on with --resume, discard it with --fresh, or choose another folder with --output.");
+        }
+    }
+
+    /// <summary>Takes note of the run's first mesh, before anything is saved or loaded.</summary>
+    public void Begin(Mesh first) => firstMesh = Identity.Of(first);
+
+    /// <summary>The saved level, which takes its equations from <paramref name="first"/>.</summary>
+    /// <exception cref="InputException">A piece is damaged, or the first mesh has changed.</exception>
+    public Level Load(Manifest manifest, Level first)
+    {
+        if (manifest.FirstMesh != firstMesh)
+            throw Changed($"the mesh that {problem.Study.Mesh.Place.Key} gives has changed");
+        (generation, secondsAtLastSave, fieldsAtLastLevel) = (manifest.Generation, manifest.Progress.Result.Seconds, manifest.Fields);
+
+        int pieces = manifest.Pieces.Length;
+        int ReaderOf(int piece) => (int)((long)piece * world.Size / pieces);
+        var values = new CellValues(first.Mesh, first.Space.Element, first.Space.Components, manifest.Vectors, []);
+        long[][] parcels = world.Together(() => Enumerable.Range(0, pieces)
+            .Where(piece => ReaderOf(piece) == world.Rank && manifest.Pieces[piece].Words > 0)
+            .Select(piece => files.ReadPiece(manifest, piece))
+            .ToArray());
+        (Mesh mesh, double[] merged) = Migration.Unpack(first.Mesh, parcels, values.Width, ReaderOf);
+        values = values with { Mesh = mesh, Values = merged };
+        return (first with { Moment = manifest.Moment }).With(pieces == world.Size ? values : values.Rebalanced());
+    }
+
+    /// <summary>Deletes the checkpoint of an earlier run. Only rank 0 calls this.</summary>
+    public void Discard() => files.Delete();
+
+    public void LevelFinished(Level level, Progress progress, FieldFiles fields)
+    {
+        fieldsAtLastLevel = fields;
+        if (progress.Result.Seconds - secondsAtLastSave < problem.Checkpoints.Every)
+            return;
+        secondsAtLastSave = progress.Result.Seconds;
+        SaveOrWarn(level, progress, fields, hasEnded: false);
+    }
+
+    /// <exception cref="InputException">The run was interrupted, and cannot be saved.</exception>
+    public void RunEnded(RunResult result, Level level, Progress progress, FieldFiles fields)
+    {
+        // The rows are to stay as result.json has them. Whatever else came after the level is done again.
+        progress = progress with { Result = progress.Result with { Levels = result.Levels, Seconds = result.Seconds } };
+        fields = progress.IsReported ? fieldsAtLastLevel! : fields;
+        if (result.Status == RunStatus.Interrupted)
+            Save(level, progress, fields, hasEnded: false);
+        else if (problem.Checkpoints.AtEnd)
+            SaveOrWarn(level, progress, fields, hasEnded: true);
+        else
+            world.OnRoot(Discard);
+    }
+
+    private Manifest? Read()
+    {
+        byte[]? bytes = world.Together(() => world.IsRoot ? files.ReadManifest() : null);
+        return world.BroadcastValue(bytes is not null) ? Manifest.Read(world.Broadcast(bytes), files.ManifestPath) : null;
+    }
+
+    private InputException Changed(string change) => new(
+        $"{files.ManifestPath}: the checkpoint is of another problem: {change}. --resume takes changes only to "
+        + $"{Identity.FreeKeys}. Undo the change, or start again with --fresh in place of --resume.");
+
+    // A disk that is full now may have room later, and the run itself is sound.
+    private void SaveOrWarn(Level level, Progress progress, FieldFiles fields, bool hasEnded)
+    {
+        try
+        {
+            Save(level, progress, fields, hasEnded);
+        }
+        catch (InputException failure)
+        {
+            warn($"No checkpoint was written{(generation > 0 ? ", but the last one stands" : "")}. {failure.Message}");
+        }
+    }
+
+    private void Save(Level level, Progress progress, FieldFiles fields, bool hasEnded)
+    {
+        try
+        {
+            CellValues values = level.ByCell();
+            PieceEntry own = world.Together(() => level.Mesh.CellCount == 0
+                ? default
+                : files.WritePiece(generation + 1, world.Rank, Migration.PackAll(level.Mesh, values.Values, values.Width)));
+            PieceEntry[] pieces = world.AllGatherValue(own);
+            world.OnRoot(() => files.WriteManifest(new Manifest
+            {
+                Generation = generation + 1,
+                HasEnded = hasEnded,
+                Keys = Identity.KeysOf(problem),
+                FirstMesh = firstMesh,
+                Pieces = pieces,
+                Vectors = values.VectorCount,
+                Moment = level.Moment,
+                Progress = progress,
+                Fields = fields,
+            }));
+            generation++;
+        }
+        catch (InputException)
+        {
+            world.OnRoot(() => files.KeepOnly(generation));
+            throw;
+        }
+
+        world.OnRoot(() => files.KeepOnly(generation));
+    }
+}

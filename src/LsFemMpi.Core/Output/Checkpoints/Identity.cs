@@ -1,0 +1,69 @@
+using System.Globalization;
+using LsFemMpi.Meshes;
+using LsFemMpi.Problems;
+
+namespace LsFemMpi.Output.Checkpoints;
+
+/// <summary>What a resumed run must have in common with the run that wrote its checkpoint.</summary>
+internal static class Identity
+{
+    public const string FreeKeys = "refinement, solver, probes, output, checkpoint and time.end";
+
+    /// <summary>The keys that may not change, with their values as text.</summary>
+    public static Dictionary<string, string> KeysOf(ResolvedProblem problem)
+    {
+        Dictionary<string, string> keys = [];
+        foreach (Setting setting in problem.Settings)
+        {
+            // A mesh file may move, since its content is compared. Leaving defaults out lets later versions add keys.
+            bool isFree = setting.Path
+                is ["format" or "refinement" or "solver" or "probes" or "output" or "checkpoint", ..] or ["time", "end"] or ["mesh", "file"];
+            if (!isFree && !setting.IsTable && !IsDefault(setting))
+                keys[DottedKey.Join(setting.Path)] = TextOf(setting.Value);
+        }
+
+        keys["the order of [boundaries]"] = string.Join(", ", problem.Study.Physics.Boundaries.Select(entry => entry.Name));
+        keys["the order of [regions]"] = string.Join(", ", problem.Study.Physics.Regions.Select(entry => entry.Name));
+        return keys;
+    }
+
+    /// <summary>The first difference in words, or null.</summary>
+    public static string? Change(Dictionary<string, string> stored, Dictionary<string, string> given)
+    {
+        string Shown(Dictionary<string, string> keys, string key) =>
+            keys.TryGetValue(key, out string? text) ? $"'{Excerpt.Of(text)}'" : "the default";
+        return stored.Keys.Concat(given.Keys).FirstOrDefault(key => stored.GetValueOrDefault(key) != given.GetValueOrDefault(key)) is { } changed
+            ? $"{changed} was {Shown(stored, changed)} and is now {Shown(given, changed)}"
+            : null;
+    }
+
+    /// <summary>Collective. A checksum of a mesh and its groups that does not depend on the partition.</summary>
+    public static long Of(Mesh mesh)
+    {
+        using var groups = new MemoryStream();
+        using var writer = new BinaryWriter(groups);
+        mesh.Groups.Write(writer);
+        long sum = mesh.World.IsRoot ? Checksum.Of(groups.ToArray()) : 0;
+        for (int cell = 0; cell < mesh.CellCount; cell++)
+        {
+            long hash = mesh.CellLabels[cell];
+            for (int slot = cell * mesh.Corners; slot < (cell + 1) * mesh.Corners; slot++)
+            {
+                hash = Mesh.CombineIds(hash, mesh.FacetLabels[slot]);
+                foreach (double coordinate in mesh.Vertex(mesh.Cells[slot]))
+                    hash = Mesh.CombineIds(hash, BitConverter.DoubleToInt64Bits(coordinate));
+            }
+
+            sum += (uint)hash;
+        }
+
+        return (uint)mesh.World.Sum((long)(uint)sum);
+    }
+
+    private static bool IsDefault(Setting setting) =>
+        Keys.All.Any(key => key.Path.AsSpan().SequenceEqual(setting.Path) && Equals(key.Default, setting.Value.Content));
+
+    private static string TextOf(Value value) => value.Content is Value[] items
+        ? $"[{string.Join(", ", items.Select(TextOf))}]"
+        : Convert.ToString(value.Content, CultureInfo.InvariantCulture)!.ReplaceLineEndings("\n");
+}

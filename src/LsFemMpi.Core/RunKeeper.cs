@@ -1,0 +1,98 @@
+using LsFemMpi.Adaptivity;
+using LsFemMpi.Output;
+using LsFemMpi.Output.Checkpoints;
+using LsFemMpi.Parallel;
+using LsFemMpi.Problems;
+
+namespace LsFemMpi;
+
+/// <summary>Passes a run's progress on to its files, its checkpoints and the caller. All members are collective.</summary>
+internal sealed class RunKeeper : IRunObserver
+{
+    private readonly RunOptions options;
+    private readonly IReadOnlyList<string> warningsOfKeys;
+    private readonly int ranks;
+    private readonly RunFiles? files;
+    private readonly Checkpointing? checkpoints;
+    private readonly Manifest? saved;
+
+    /// <exception cref="InputException">The folder cannot be written, or its checkpoint is in the way or of no use.</exception>
+    public RunKeeper(Communicator world, ResolvedProblem problem, RunOptions options)
+    {
+        (this.options, warningsOfKeys, ranks) = (options, problem.Warnings, world.Size);
+        if (options.OutputFolder is { } folder)
+        {
+            checkpoints = new Checkpointing(world, folder, problem, Warn);
+            var provenance = Provenance.Here(options.PetscOptions) with { Placement = Placement.Of(world) };
+            files = new RunFiles(world, folder, problem, provenance) { OnReplace = checkpoints.Discard };
+            if (options.Resume)
+                saved = checkpoints.Find();
+            else if (!options.Fresh)
+                checkpoints.ProtectUnfinished();
+        }
+
+        foreach (string warning in warningsOfKeys)
+            Warn(warning);
+    }
+
+    /// <summary>Where the run that is to be resumed stood.</summary>
+    public Progress? Earlier => saved?.Progress;
+
+    public void Warn(string message) => options.OnWarning?.Invoke(message);
+
+    public void Note(string message) => options.OnNote?.Invoke(message);
+
+    /// <summary>Takes a run that has been set up to where the checkpoint stands, if it is to resume.</summary>
+    public void Begin(StudyRun run)
+    {
+        checkpoints?.Begin(run.Current.Mesh);
+        if (saved is null)
+        {
+            if (options.Resume)
+                Note("There is no checkpoint, so the run starts from the beginning.");
+            return;
+        }
+
+        run.Resume(checkpoints!.Load(saved, run.Current), saved.Progress);
+        files!.Resume(saved.Progress.Result, saved.Fields);
+        foreach (LevelResult level in saved.Progress.Result.Levels)
+            options.OnLevel?.Invoke(level);
+        Note($"Resumed from the checkpoint with {run.Current.Space.GlobalSize} unknowns.");
+    }
+
+    public void LevelFinished(Progress progress, Level level)
+    {
+        files?.LevelFinished(Complete(progress.Result), level.Sample, fields => checkpoints!.LevelFinished(level, progress, fields));
+        options.OnLevel?.Invoke(progress.Result.Levels[^1]);
+    }
+
+    public void StepFinished(RunResult soFar, ILevelView level) => files?.StepFinished(Complete(soFar), level.Time ?? 0, level.Sample);
+
+    public RunResult Finish(RunResult result, StudyRun run)
+    {
+        result = Complete(result);
+        return files is null ? result : files.Finish(result, run.Last is { } last ? last.Sample : null, (final, fields) =>
+        {
+            if (run.Foothold is var (level, progress))
+                checkpoints!.RunEnded(final, level, progress, fields);
+        });
+    }
+
+    /// <summary>Ends a run that was stopped while it was set up. There is nothing new to save.</summary>
+    public RunResult StopBeforeStart()
+    {
+        RunResult result = Complete(Earlier?.Result ?? new RunResult { Ranks = ranks }) with
+        {
+            Status = RunStatus.Interrupted,
+            Message = "Stopped on request before the first solve. If that repeats, give it more time or more ranks.",
+        };
+        if (saved is null)
+            files?.Finish(result, null);
+        return result;
+    }
+
+    /// <summary>Not collective. See <see cref="RunFiles.Abandon"/>.</summary>
+    public void Abandon(string message) => files?.Abandon(message);
+
+    private RunResult Complete(RunResult result) => result with { Warnings = [.. warningsOfKeys, .. result.Warnings] };
+}
