@@ -62,11 +62,13 @@ internal sealed class RunKeeper : IRunObserver
 
     public void LevelFinished(Progress progress, Level level)
     {
-        files?.LevelFinished(Complete(progress.Result), level.Sample, fields => checkpoints!.LevelFinished(level, progress, fields));
+        files?.LevelFinished(
+            Complete(progress.Result), level.Sample, fields => checkpoints!.LevelFinished(level, progress, fields));
         options.OnLevel?.Invoke(progress.Result.Levels[^1]);
     }
 
-    public void StepFinished(RunResult soFar, ILevelView level) => files?.StepFinished(Complete(soFar), level.Time ?? 0, level.Sample);
+    public void StepFinished(RunResult soFar, ILevelView level) =>
+        files?.StepFinished(Complete(soFar), level.Time ?? 0, level.Sample);
 
     public RunResult Finish(RunResult result, StudyRun run)
     {

@@ -6,13 +6,17 @@ public sealed record RunOptions
     /// <summary>The folder for result.json and the other files. Null writes nothing.</summary>
     public string? OutputFolder { get; init; }
 
-    /// <summary>Goes on from the checkpoint in <see cref="OutputFolder"/>, on any number of ranks. Without one, the run starts.</summary>
+    /// <summary>
+    /// Goes on from the checkpoint in <see cref="OutputFolder"/>, on any number of ranks. Without one, the run starts.
+    /// </summary>
     public bool Resume { get; init; }
 
     /// <summary>Lets a new run replace the checkpoint of an unfinished one, which is otherwise refused.</summary>
     public bool Fresh { get; init; }
 
-    /// <summary>Cancelled on any one rank, it ends the run on all, with a checkpoint and <see cref="RunStatus.Interrupted"/>.</summary>
+    /// <summary>
+    /// Cancelled on any one rank, it ends the run on all, with a checkpoint and <see cref="RunStatus.Interrupted"/>.
+    /// </summary>
     public CancellationToken Stop { get; init; }
 
     /// <summary>Gets each level as it finishes; in a resumed run, first those of the checkpoint.</summary>

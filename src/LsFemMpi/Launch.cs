@@ -18,7 +18,8 @@ internal static class Launch
     public static bool LacksPmi => !HasLauncher && Processes > 1;
 
     private static int Processes =>
-        int.TryParse(SizeVariables.Select(Environment.GetEnvironmentVariable).FirstOrDefault(size => size is not null), out int count) ? count : 1;
+        SizeVariables.Select(name => int.TryParse(Environment.GetEnvironmentVariable(name), out int count) ? count : 0)
+            .FirstOrDefault(count => count > 0, 1);
 
     /// <summary>What is wrong, if the launcher started several processes and MPI has made each a job of its own.</summary>
     public static string? Mismatch(int ranks) => ranks == 1 && Processes > 1

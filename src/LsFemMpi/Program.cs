@@ -35,7 +35,8 @@ internal static class Program
 
         ParseResult parsed = root.Parse(words, new ParserConfiguration { ResponseFileTokenReplacer = null });
         string? mistake = MistakeIn(parsed);
-        bool solves = mistake is null && (parsed.Action == run.Action || parsed.Action == verify.Action || parsed.Action == doctor.Action);
+        bool solves =
+            mistake is null && (parsed.Action == run.Action || parsed.Action == verify.Action || parsed.Action == doctor.Action);
 
         // Only a solve starts MPI. All else is left to the first rank, so that it is said and done once.
         if (!solves && !Launch.IsFirstRank)

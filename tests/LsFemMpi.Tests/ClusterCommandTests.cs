@@ -22,7 +22,8 @@ public sealed class ClusterCommandTests : IDisposable
         Assert.Equal(["3713", "14593"], Column("scaling.csv", "dofs"));
         Assert.Equal(["0", "0", "1", "2", "3"], Column("ranks.csv", "rank"));
         Assert.Equal([false, true, true, true, true], Column("ranks.csv", "bytes").Select(bytes => bytes != "0"));
-        Assert.Equal(8, Directory.GetFiles(folder.Path, "*.svg").Count(file => XDocument.Load(file).Root!.Name.LocalName == "svg"));
+        Assert.Equal(
+            8, Directory.GetFiles(folder.Path, "*.svg").Count(file => XDocument.Load(file).Root!.Name.LocalName == "svg"));
 
         // As if four ranks had had their own cores, and had taken twice as long.
         JsonNode Result(int ranks) => JsonNode.Parse(File.ReadAllText(folder.PathOf($"ranks-{ranks}/result.json")))!;
@@ -33,7 +34,8 @@ public sealed class ClusterCommandTests : IDisposable
         folder.Write("ranks-8/result.json", "{\"format\": 1, \"sta");
         run = Launcher.Run(0, "scale", "--collect", folder.Path);
         Assert.Contains("ranks-8/result.json is left out", run.Error);
-        Assert.Equal(14593 / (4 * 3713.0) / 2, double.Parse(Column("scaling.csv", "efficiency")[1], CultureInfo.InvariantCulture), 1e-12);
+        Assert.Equal(
+            14593 / (4 * 3713.0) / 2, double.Parse(Column("scaling.csv", "efficiency")[1], CultureInfo.InvariantCulture), 1e-12);
     }
 
     [Theory]
@@ -59,7 +61,8 @@ public sealed class ClusterCommandTests : IDisposable
 
         // What a process sees under the mpiexec of MPICH, with which Open MPI cannot talk.
         run = Launcher.Run(0, new LaunchOptions { Environment = { ["PMI_SIZE"] = "4", ["PMI_RANK"] = "0" } }, "doctor");
-        Assert.True(run.ExitCode == 1 && run.Error.Contains("4 separate one-rank jobs", StringComparison.Ordinal), run.ToString());
+        Assert.True(
+            run.ExitCode == 1 && run.Error.Contains("4 separate one-rank jobs", StringComparison.Ordinal), run.ToString());
         run = Launcher.Run(0, new LaunchOptions { Environment = { ["DOTNET_gcConcurrent"] = "1" } }, "doctor");
         Assert.True(run.ExitCode == 1 && run.Error.Contains("garbage collector", StringComparison.Ordinal), run.ToString());
     }
@@ -81,13 +84,15 @@ public sealed class ClusterCommandTests : IDisposable
         Ranks.Run(2, options, () =>
         {
             using var runtime = ParallelRuntime.Start();
-            using Solution solution = Simulation.Run(Problem.Example("heat-square").Set("mesh.divisions", 64), runtime.World);
+            Problem problem = Problem.Example("heat-square").Set("mesh.divisions", 64).Set("parameters.kappa", 1);
+            using Solution solution = Simulation.Run(problem, runtime.World);
             (LevelResult level, int rank) = (solution.Result.Levels[0], runtime.World.Rank);
             string path = $"{Environment.GetEnvironmentVariable("OMPI_MCA_pml_monitoring_filename")}.{rank}.own";
             File.WriteAllText(path, $"E\t{rank}\t{1 - rank}\t{level.Bytes[rank]} bytes\t{level.Messages[rank]} msgs");
         });
         foreach (int rank in (int[])[0, 1])
-            Assert.Contains(File.ReadAllText(folder.PathOf($"sent.{rank}.own")), File.ReadAllText(folder.PathOf($"sent.{rank}.prof")));
+            Assert.Contains(
+                File.ReadAllText(folder.PathOf($"sent.{rank}.own")), File.ReadAllText(folder.PathOf($"sent.{rank}.prof")));
     }
 
     private string[] Column(string file, string name)

@@ -7,8 +7,8 @@ public sealed class StoppingTests : IDisposable
 {
     private static readonly string[] Adaptive =
     [
-        "heat-lshape", "--set", "refinement.max_dofs=6000", "--set", "refinement.theta=0.3", "--set", "solver.tolerance=1e-8",
-        "--set", "checkpoint.every=0",
+        "heat-lshape", "--set", "refinement.max_dofs=3000", "--set", "refinement.theta=0.3", "--set", "solver.tolerance=1e-7",
+        "--set", "solver.linear=direct", "--set", "checkpoint.every=0",
     ];
 
     private readonly TemporaryFolder folder = new();
@@ -40,7 +40,8 @@ public sealed class StoppingTests : IDisposable
 
         Assert.True(kills > 0);
         Answers.AssertSame(Answers.In(folder.PathOf("whole")), Answers.In(Output));
-        Assert.DoesNotContain(Directory.GetFiles(Output, "*", SearchOption.AllDirectories), file => file.EndsWith(".tmp", StringComparison.Ordinal));
+        Assert.DoesNotContain(Directory.GetFiles(Output, "*", SearchOption.AllDirectories),
+            file => file.EndsWith(".tmp", StringComparison.Ordinal));
     }
 
     [Fact]

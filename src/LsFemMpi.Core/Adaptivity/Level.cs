@@ -33,7 +33,8 @@ internal sealed record Level(Space Space, Forms Forms, Moment Moment, double[] S
     }
 
     /// <summary>All vectors of the state, in a form that needs no numbering.</summary>
-    public CellValues ByCell() => CellValues.Of(Space, Previous is null ? [Solution, .. Earlier] : [Solution, Previous, .. Earlier]);
+    public CellValues ByCell() =>
+        CellValues.Of(Space, Previous is null ? [Solution, .. Earlier] : [Solution, Previous, .. Earlier]);
 
     /// <summary>Collective. A level with the same equations, and the state that <see cref="ByCell"/> gave.</summary>
     public Level With(CellValues values)

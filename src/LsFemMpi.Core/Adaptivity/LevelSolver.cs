@@ -19,7 +19,9 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
     /// <summary>The functional that round-off alone would cause in the last solution.</summary>
     public double Floor { get; private set; }
 
-    /// <summary>All that one solve hands on to the next, as checkpoints store it. A name may be missing from an older one.</summary>
+    /// <summary>
+    /// All that one solve hands on to the next, as checkpoints store it. A name may be missing from an older one.
+    /// </summary>
     public Dictionary<string, double> Carried
     {
         get => new() { ["ritz"] = bound.Known, ["extra_degree"] = extraDegree, ["floor"] = Floor };

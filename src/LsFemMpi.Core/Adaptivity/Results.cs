@@ -64,7 +64,9 @@ public sealed record LevelResult
     /// <summary>Each rank's peak resident memory so far, in megabytes.</summary>
     public IReadOnlyList<double> PeakMemoryMb { get; init; } = [];
 
-    /// <summary>Each rank's messages to single other ranks, PETSc's and hypre's included. Empty if they cannot be counted.</summary>
+    /// <summary>
+    /// Each rank's messages to single other ranks, PETSc's and hypre's included. Empty if they cannot be counted.
+    /// </summary>
     public IReadOnlyList<double> Messages { get; init; } = [];
 
     /// <summary>The bytes in each rank's <see cref="Messages"/>.</summary>

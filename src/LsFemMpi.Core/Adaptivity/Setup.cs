@@ -13,7 +13,8 @@ internal static class Setup
     /// <summary>Collective. The first mesh with the first guess on it.</summary>
     /// <remarks>A resumed run brings the scales that it had, and needs no guess.</remarks>
     /// <exception cref="InputException">The problem does not fit its mesh, or a formula is wrong.</exception>
-    public static Level FirstLevel(Study study, Communicator world, Phases phases, Action<string> warn, DomainScales? resumed = null)
+    public static Level FirstLevel(
+        Study study, Communicator world, Phases phases, Action<string> warn, DomainScales? resumed = null)
     {
         LinearSolver.CheckOptions();
         Mesh mesh;

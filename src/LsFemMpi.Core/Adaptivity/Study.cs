@@ -30,7 +30,9 @@ internal sealed record TimeSettings(Place Place, double End, double Step)
     /// <summary>Times that differ by this fraction are the same.</summary>
     public const double RoundOff = 1e-9;
 
-    /// <summary>The step that follows a time, or null at the end. Steps end at multiples of <see cref="Step"/>, but for the last.</summary>
+    /// <summary>
+    /// The step that follows a time, or null at the end. Steps end at multiples of <see cref="Step"/>, but for the last.
+    /// </summary>
     public Moment? After(double now)
     {
         double end = End * (1 - RoundOff), steps = Math.Floor(now / Step * (1 + RoundOff)), next = (steps + 1) * Step;

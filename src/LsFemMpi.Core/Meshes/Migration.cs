@@ -23,7 +23,8 @@ internal static class Migration
     /// <summary>All that this rank has as one parcel, in its present order. Checkpoints store these: keep the layout.</summary>
     public static long[] PackAll(Mesh mesh, double[] values, int width)
     {
-        (List<int> vertices, List<int> cells) = ([.. Enumerable.Range(0, mesh.VertexCount)], [.. Enumerable.Range(0, mesh.CellCount)]);
+        (List<int> vertices, List<int> cells) =
+            ([.. Enumerable.Range(0, mesh.VertexCount)], [.. Enumerable.Range(0, mesh.CellCount)]);
         return Pack(mesh, vertices, cells, mesh.VertexSharers, new int[mesh.VertexCount], values, width);
     }
 
@@ -70,7 +71,8 @@ internal static class Migration
     }
 
     // A parcel holds the counts of vertices and cells, then the vertices, then the cells. Numbers is scratch.
-    private static long[] Pack(Mesh mesh, List<int> vertices, List<int> cells, int[] holders, int[] numbers, double[] values, int width)
+    private static long[] Pack(
+        Mesh mesh, List<int> vertices, List<int> cells, int[] holders, int[] numbers, double[] values, int width)
     {
         int length = checked(2 + cells.Count * (1 + mesh.Corners + width));
         for (int index = 0; index < vertices.Count; index++)

@@ -41,7 +41,9 @@ internal sealed class OutputFolder(string path)
         });
     }
 
-    /// <summary>Deletes what an earlier run wrote, but for its checkpoint. A resumed run keeps the fields of its first states.</summary>
+    /// <summary>
+    /// Deletes what an earlier run wrote, but for its checkpoint. A resumed run keeps the fields of its first states.
+    /// </summary>
     public void Clear(int? statesToKeep) => Guard(path, () =>
     {
         if (!Directory.Exists(path))
@@ -57,7 +59,9 @@ internal sealed class OutputFolder(string path)
         DeleteWithin(Fields, name => StateOf(name) >= (statesToKeep ?? 0));
     });
 
-    /// <summary>Deletes the chosen files of a subfolder with their unfinished drafts, and the subfolder if it is then empty.</summary>
+    /// <summary>
+    /// Deletes the chosen files of a subfolder with their unfinished drafts, and the subfolder if it is then empty.
+    /// </summary>
     public void DeleteWithin(string subfolder, Func<string, bool> isChosen) => Guard(path, () =>
     {
         var within = new DirectoryInfo(Path.Combine(path, subfolder));

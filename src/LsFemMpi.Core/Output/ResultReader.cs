@@ -26,7 +26,10 @@ internal static class ResultReader
             TimeSteps = List(json, "time_steps", step =>
                 new TimeStepResult(Number(step, "time"), Vectors(step, "probes"), Vectors(step, "fluxes"))),
             NewtonSteps = List(json, "newton_steps", step => new NewtonStepResult(
-                (long)Number(step, "dofs"), Number(step, "forcing"), Number(step, "functional"), Number(step, "linearized_functional"))),
+                (long)Number(step, "dofs"),
+                Number(step, "forcing"),
+                Number(step, "functional"),
+                Number(step, "linearized_functional"))),
             Warnings = List(json, "warnings", warning => warning.GetString()!),
         };
     }

@@ -58,7 +58,9 @@ internal sealed class RunFiles
         (latest, resumedLevels) = (soFar, soFar.Levels.Count);
     }
 
-    /// <summary>Collective. A <paramref name="checkpoint"/> comes before the summaries, which then never run ahead of it.</summary>
+    /// <summary>
+    /// Collective. A <paramref name="checkpoint"/> comes before the summaries, which then never run ahead of it.
+    /// </summary>
     public void LevelFinished(RunResult soFar, Func<Snapshot> sample, Action<FieldFiles>? checkpoint = null)
     {
         Advance(soFar);

@@ -12,7 +12,8 @@ internal sealed record FieldState(double Time, int State);
 /// <param name="LevelsAtLastState">The levels that were finished when the last was written.</param>
 /// <param name="Solution">The entries of solution.pvd.</param>
 /// <param name="Levels">The entries of levels.pvd.</param>
-internal sealed record FieldFiles(int States, int LevelsAtLastState, ImmutableList<FieldState> Solution, ImmutableList<FieldState> Levels);
+internal sealed record FieldFiles(
+    int States, int LevelsAtLastState, ImmutableList<FieldState> Solution, ImmutableList<FieldState> Levels);
 
 /// <summary>A .pvd file: states in order, which ParaView plays as an animation.</summary>
 internal sealed class VtkSeries(string name)

@@ -18,10 +18,12 @@ internal readonly partial record struct Traffic(long Messages, long Bytes, long 
 
     /// <summary>The traffic so far, or null if the libraries' calls pass the counter by, as they do under a profiler.</summary>
     public static Traffic? SoFar(Communicator world) => isLoaded && counter_read(out Traffic libraries) != 0
-        ? new(world.MessagesSent + libraries.Messages, world.BytesSent + libraries.Bytes, world.Collectives + libraries.Collectives)
+        ? new(
+            world.MessagesSent + libraries.Messages, world.BytesSent + libraries.Bytes, world.Collectives + libraries.Collectives)
         : null;
 
-    public Traffic Since(Traffic before) => new(Messages - before.Messages, Bytes - before.Bytes, Collectives - before.Collectives);
+    public Traffic Since(Traffic before) =>
+        new(Messages - before.Messages, Bytes - before.Bytes, Collectives - before.Collectives);
 
     // NativeLibrary.Load cannot make a library's symbols global.
     [LibraryImport("libdl.so.2", StringMarshalling = StringMarshalling.Utf8)]

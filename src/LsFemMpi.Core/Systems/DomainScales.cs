@@ -9,5 +9,6 @@ internal sealed record DomainScales(double Length, double SquaredReach, double K
     /// <summary>The scales as checkpoints store them.</summary>
     public (string Name, double Value)[] ByName => [("length", Length), ("squared_reach", SquaredReach), ("korn", Korn)];
 
-    public static DomainScales From(Dictionary<string, double> named) => new(named["length"], named["squared_reach"], named["korn"]);
+    public static DomainScales From(Dictionary<string, double> named) =>
+        new(named["length"], named["squared_reach"], named["korn"]);
 }

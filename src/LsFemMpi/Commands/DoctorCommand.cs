@@ -9,7 +9,8 @@ namespace LsFemMpi.Cli.Commands;
 
 internal sealed class DoctorCommand : ExplainedCommand
 {
-    private static readonly string[] Libraries = ["libmpi.", "libmpich", "libmpi_cray", "libpetsc", "libHYPRE", "libmetis.", "blas"];
+    private static readonly string[] Libraries =
+        ["libmpi.", "libmpich", "libmpi_cray", "libpetsc", "libHYPRE", "libmetis.", "blas"];
 
     private static readonly string[] ThreadCounters =
         ["openblas_get_num_threads", "MKL_Get_Max_Threads", "bli_thread_get_num_threads", "omp_get_max_threads"];
@@ -62,16 +63,19 @@ internal sealed class DoctorCommand : ExplainedCommand
             show(name, version);
         show("indices", $"{Petsc.Net.Petsc.IndexBits} bits in PETSc");
         show("runtime", RuntimeEnvironment.GetRuntimeDirectory());
-        IEnumerable<string> paths = File.ReadLines("/proc/self/maps").Where(line => line.Contains('/')).Select(line => line[line.IndexOf('/')..]);
+        IEnumerable<string> paths =
+            File.ReadLines("/proc/self/maps").Where(line => line.Contains('/')).Select(line => line[line.IndexOf('/')..]);
         foreach (string path in paths.Distinct().Where(IsLibrary).Order(StringComparer.Ordinal))
             show("library", path);
 
         (long narrowest, long widest) = (world.Min((long)Kernel.VectorBits), world.Max((long)Kernel.VectorBits));
-        show("SIMD", $"{narrowest}{(widest > narrowest ? $" to {widest}" : "")} bits on {RuntimeInformation.ProcessArchitecture}");
+        show(
+            "SIMD", $"{narrowest}{(widest > narrowest ? $" to {widest}" : "")} bits on {RuntimeInformation.ProcessArchitecture}");
         Placement placement = Placement.Of(world);
         show("ranks", $"{world.Size} on {placement.Hosts} host{(placement.Hosts > 1 ? "s" : "")}"
             + (placement.IsOversubscribed ? ", oversubscribed: they share processors, and so run slowly" : ""));
-        show("traffic", world.All(Traffic.SoFar(world) is not null) ? "counted" : "not counted: another library takes MPI's calls first");
+        show("traffic",
+            world.All(Traffic.SoFar(world) is not null) ? "counted" : "not counted: another library takes MPI's calls first");
     }
 
     private static bool IsLibrary(string path) => !path.StartsWith(AppContext.BaseDirectory, StringComparison.Ordinal)
@@ -91,7 +95,8 @@ internal sealed class DoctorCommand : ExplainedCommand
         threads = world.Max(threads);
         bool collects = world.Any(GCSettings.IsServerGC || GCSettings.LatencyMode != GCLatencyMode.Batch);
         show("threads", $"{threads} for BLAS and OpenMP; the garbage collector has {(collects ? "its own" : "none of its own")}");
-        return threads > 1 ? $"A rank would use {threads} threads. Unset OMP_NUM_THREADS, OPENBLAS_NUM_THREADS and their like, or set them to 1."
+        return threads > 1
+            ? $"A rank would use {threads} threads. Unset OMP_NUM_THREADS, OPENBLAS_NUM_THREADS and their like, or set them to 1."
             : collects ? "The garbage collector would use further cores. Unset DOTNET_gcServer and DOTNET_gcConcurrent."
             : null;
     }
@@ -107,6 +112,8 @@ internal sealed class DoctorCommand : ExplainedCommand
         if (solution.Result is not { Status: RunStatus.Finished, Levels: [var level] })
             return $"The solve in {dimension}D failed. {solution.Result.Message}";
         show($"{dimension}D solve", $"{level.Dofs} unknowns, {level.LinearIterations} CG steps, error {level.Error:0.0e+00}");
-        return level.Error < 1e-6 ? null : $"The solve in {dimension}D has a wrong answer. Check that PETSc was built with this MPI.";
+        return level.Error < 1e-6
+            ? null
+            : $"The solve in {dimension}D has a wrong answer. Check that PETSc was built with this MPI.";
     }
 }

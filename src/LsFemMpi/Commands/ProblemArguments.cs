@@ -37,7 +37,8 @@ internal sealed class ProblemArguments
 
     /// <summary>The words that give another command the same problem.</summary>
     public string[] Words(ParseResult parsed) =>
-        [parsed.GetValue(problem) ?? DefaultExample, .. (parsed.GetValue(assignments) ?? []).SelectMany(change => new[] { "--set", change })];
+        [parsed.GetValue(problem) ?? DefaultExample,
+            .. (parsed.GetValue(assignments) ?? []).SelectMany(change => new[] { "--set", change })];
 
     public Problem Read(ParseResult parsed) =>
         Build(parsed.GetValue(problem) is { } name ? ProblemSource.Find(name) : Examples.Source(DefaultExample), parsed);

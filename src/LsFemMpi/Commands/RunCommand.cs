@@ -26,10 +26,12 @@ internal sealed class RunCommand : ExplainedCommand
     };
 
     private readonly Option<bool> resume = new("--resume") { Description = "Go on from the folder's checkpoint, if it has one." };
-    private readonly Option<bool> fresh = new("--fresh") { Description = "Start again, even over an unfinished run's checkpoint." };
+    private readonly Option<bool> fresh =
+        new("--fresh") { Description = "Start again, even over an unfinished run's checkpoint." };
     private readonly Option<string?> wallTime = new("--wall-time")
     {
-        Description = "Stop with a checkpoint after this time, as in 90m or 1:30:00. Without it, shortly before a Slurm job's limit.",
+        Description =
+            "Stop with a checkpoint after this time, as in 90m or 1:30:00. Without it, shortly before a Slurm job's limit.",
         HelpName = "TIME",
     };
 

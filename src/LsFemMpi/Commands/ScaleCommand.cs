@@ -10,7 +10,8 @@ internal sealed class ScaleCommand : ExplainedCommand
     private readonly string[] petscOptions;
     private readonly ProblemArguments problemArguments;
     private readonly Option<bool> weak = new("--weak") { Description = "Let the problem grow with the ranks." };
-    private readonly Option<string?> ranks = new("--ranks") { Description = "The rank counts, as in 1,2,4,8.", HelpName = "LIST" };
+    private readonly Option<string?> ranks =
+        new("--ranks") { Description = "The rank counts, as in 1,2,4,8.", HelpName = "LIST" };
 
     private readonly Option<string> launcher = new("--launcher")
     {
@@ -59,7 +60,8 @@ internal sealed class ScaleCommand : ExplainedCommand
     private int Collect(ParseResult parsed, string folder)
     {
         if (problemArguments.NamesAProblem(parsed) || parsed.GetValue(ranks) is not null)
-            throw new InputException("--collect runs nothing, so it takes no problem and no --ranks. Leave one or the other out.");
+            throw new InputException(
+                "--collect runs nothing, so it takes no problem and no --ranks. Leave one or the other out.");
         if (!Directory.Exists(folder))
             throw new InputException($"{folder}: there is no such folder. Give the one that holds ranks-1, ranks-2 and so on.");
         return Report(Directory.GetDirectories(folder), parsed.GetValue(output) ?? folder);
@@ -68,13 +70,16 @@ internal sealed class ScaleCommand : ExplainedCommand
     private int Study(ParseResult parsed)
     {
         if (Launch.HasLauncher)
-            throw new InputException("'scale' starts the runs itself. Start it without mpiexec or srun, and name those in --launcher.");
+            throw new InputException(
+                "'scale' starts the runs itself. Start it without mpiexec or srun, and name those in --launcher.");
         int[] counts = RankCounts(parsed.GetValue(ranks));
         if (parsed.GetValue(only) is { } chosen && !counts.Contains(chosen))
             throw new InputException($"--only {chosen}: this is not among --ranks. Give one of {string.Join(", ", counts)}.");
         Problem problem = problemArguments.Read(parsed);
-        string folder = parsed.GetValue(output) ?? Path.Combine("results", $"{problem.Name}-{(parsed.GetValue(weak) ? "weak" : "strong")}");
-        var study = new ScalingStudy(problem.Draft.Resolve(), parsed.GetValue(launcher)!, problemArguments.Words(parsed), petscOptions);
+        string folder =
+            parsed.GetValue(output) ?? Path.Combine("results", $"{problem.Name}-{(parsed.GetValue(weak) ? "weak" : "strong")}");
+        var study =
+            new ScalingStudy(problem.Draft.Resolve(), parsed.GetValue(launcher)!, problemArguments.Words(parsed), petscOptions);
 
         List<string> runs = [];
         int exitCode = ExitCode.Finished;
@@ -110,7 +115,8 @@ internal sealed class ScaleCommand : ExplainedCommand
     {
         ScalingRun[] runs = [.. runFolders.Select(run => ScalingRun.Read(run, Messages.Warning)).OfType<ScalingRun>()];
         if (runs.Length == 0)
-            throw new InputException($"{folder}: no subfolder has the result.json of a finished run. See whether the jobs have ended.");
+            throw new InputException(
+                $"{folder}: no subfolder has the result.json of a finished run. See whether the jobs have ended.");
         var report = new ScalingReport(runs);
         report.Write(folder);
         Console.WriteLine(Messages.Printable($"\n{report.Table()}\nThe CSV files and the plots are in {folder}."));

@@ -64,13 +64,19 @@ internal sealed class ScalingReport
             Array.ConvertAll(runs, run => $"{run.Ranks}{(run.IsOversubscribed ? "*" : "")}"),
             "seconds",
             phases.Select(phase => new BarPart(phase, Array.ConvertAll(runs, run => run.SecondsIn(phase))))));
-        folder.Write("efficiency.svg", Lines("efficiency", Line("not oversubscribed", Efficiency), Line("ideal", _ => 1) with { IsGuide = true }));
-        folder.Write("cg-steps.svg", Lines("CG steps", Line("all levels", run => CgSteps(run)), Line("last level", run => run.Last.LinearIterations)));
-        folder.Write("imbalance.svg", Lines("imbalance", Line("last level", run => run.Last.Imbalance), Line("ideal", _ => 1) with { IsGuide = true }));
+        folder.Write("efficiency.svg",
+            Lines("efficiency", Line("not oversubscribed", Efficiency), Line("ideal", _ => 1) with { IsGuide = true }));
+        folder.Write("cg-steps.svg",
+            Lines("CG steps", Line("all levels", run => CgSteps(run)), Line("last level", run => run.Last.LinearIterations)));
+        folder.Write("imbalance.svg",
+            Lines("imbalance", Line("last level", run => run.Last.Imbalance), Line("ideal", _ => 1) with { IsGuide = true }));
         foreach ((string name, string title, Func<ScalingRun, double[]> of) in RankFigures)
         {
             folder.Write($"{name.Split('_')[0]}.svg", Lines(
-                title, Line("most", run => Largest(of(run))), Line("median", run => Median(of(run))), Line("rank 0", run => At(of(run), 0))));
+                title,
+                Line("most", run => Largest(of(run))),
+                Line("median", run => Median(of(run))),
+                Line("rank 0", run => At(of(run), 0))));
         }
     }
 
@@ -88,7 +94,8 @@ internal sealed class ScalingReport
 
     private static string Shown(double? value, string format) => value?.ToString(format, CultureInfo.InvariantCulture) ?? "-";
 
-    private static string Lines(string title, params Curve[] curves) => Charts.Lines(RankAxis, new ChartAxis(title, Includes: 0), curves);
+    private static string Lines(string title, params Curve[] curves) =>
+        Charts.Lines(RankAxis, new ChartAxis(title, Includes: 0), curves);
 
     private Curve Line(string name, Func<ScalingRun, double?> value) =>
         new(name, Array.ConvertAll(runs, run => (double)run.Ranks), Array.ConvertAll(runs, run => value(run) ?? double.NaN));

@@ -44,7 +44,8 @@ internal sealed record ScalingRun(RunResult Result, int Hosts, bool IsOversubscr
     public double SecondsIn(string phase) => Result.Levels.Sum(level => level.Seconds.GetValueOrDefault(phase));
 
     /// <summary>A figure of each rank, summed over the levels. It is empty unless all levels have it.</summary>
-    public double[] Total(Func<LevelResult, IReadOnlyList<double>> figure) => Result.Levels.All(level => figure(level).Count == Ranks)
+    public double[] Total(Func<LevelResult, IReadOnlyList<double>> figure) =>
+        Result.Levels.All(level => figure(level).Count == Ranks)
         ? [.. Enumerable.Range(0, Ranks).Select(rank => Result.Levels.Sum(level => figure(level)[rank]))]
         : [];
 }

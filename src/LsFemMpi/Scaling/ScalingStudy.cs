@@ -37,7 +37,8 @@ internal sealed class ScalingStudy(ResolvedProblem problem, string launcher, str
         }
         catch (Win32Exception)
         {
-            throw new InputException($"--launcher: '{starter[0]}' cannot be started. Load MPI's module, or name another launcher.");
+            throw new InputException(
+                $"--launcher: '{starter[0]}' cannot be started. Load MPI's module, or name another launcher.");
         }
     }
 
@@ -50,7 +51,8 @@ internal sealed class ScalingStudy(ResolvedProblem problem, string launcher, str
             return limits is { MaxDofs: { } most, Tolerance: null, RelativeTolerance: null, Levels: null }
                 ? $"refinement.max_dofs={Math.Round(most * growth):F0}"
                 : throw new InputException(
-                    "--weak raises refinement.max_dofs, so that must be the only limit. Leave out the tolerances and refinement.levels.");
+                    "--weak raises refinement.max_dofs, so that must be the only limit. "
+                        + "Leave out the tolerances and refinement.levels.");
         }
 
         if (problem.Study.Mesh is MeshShape shape)

@@ -16,7 +16,8 @@ internal sealed class CheckpointFiles(string output)
     public string ManifestPath => PathOf(ManifestName);
 
     /// <summary>Null if there is no checkpoint.</summary>
-    public byte[]? ReadManifest() => File.Exists(ManifestPath) ? Reading(ManifestPath, () => File.ReadAllBytes(ManifestPath)) : null;
+    public byte[]? ReadManifest() =>
+        File.Exists(ManifestPath) ? Reading(ManifestPath, () => File.ReadAllBytes(ManifestPath)) : null;
 
     public void WriteManifest(Manifest manifest) => WriteToDisk(ManifestName, manifest.Write);
 
@@ -25,7 +26,8 @@ internal sealed class CheckpointFiles(string output)
         (string path, PieceEntry entry) = (PathOf(PieceName(manifest.Generation, rank)), manifest.Pieces[rank]);
         return Reading(path, () =>
         {
-            using FileStream stream = File.Exists(path) ? File.OpenRead(path) : throw Manifest.Damaged(path, "this file is missing");
+            using FileStream stream =
+                File.Exists(path) ? File.OpenRead(path) : throw Manifest.Damaged(path, "this file is missing");
             if (stream.Length != entry.Words * sizeof(long))
                 throw Manifest.Damaged(path, $"this file has {stream.Length} bytes, not {entry.Words * sizeof(long)}");
             long[] words = GC.AllocateUninitializedArray<long>((int)entry.Words);
@@ -47,7 +49,8 @@ internal sealed class CheckpointFiles(string output)
 
     /// <summary>Deletes the pieces of all other generations, also those that a kill left half written.</summary>
     public void KeepOnly(int generation) => folder.DeleteWithin(Folder, name =>
-        name.Split('-', '.') is [_, var first, var second, _] && int.TryParse(first, out int its) && int.TryParse(second, out int rank)
+        name.Split('-', '.') is [_, var first, var second, _]
+        && int.TryParse(first, out int its) && int.TryParse(second, out int rank)
         && name == PieceName(its, rank) && its != generation);
 
     public void Delete()
@@ -56,7 +59,8 @@ internal sealed class CheckpointFiles(string output)
         KeepOnly(generation: 0);
     }
 
-    private static string PieceName(int generation, int rank) => FormattableString.Invariant($"piece-{generation:D4}-{rank:D4}.bin");
+    private static string PieceName(int generation, int rank) =>
+        FormattableString.Invariant($"piece-{generation:D4}-{rank:D4}.bin");
 
     private static Span<byte> BytesFrom(long[] words, int start) =>
         MemoryMarshal.AsBytes(words.AsSpan(start, Math.Min(WordsAtOnce, words.Length - start)));
@@ -69,7 +73,8 @@ internal sealed class CheckpointFiles(string output)
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw new InputException($"{path}: the checkpoint cannot be read: {error.Message.TrimEnd('.')}. Check its permissions.");
+            throw new InputException(
+                $"{path}: the checkpoint cannot be read: {error.Message.TrimEnd('.')}. Check its permissions.");
         }
     }
 

@@ -24,7 +24,8 @@ internal sealed class Checkpointing(Communicator world, string output, ResolvedP
         if (Identity.Change(manifest.Keys, Identity.KeysOf(problem)) is { } change)
             throw Changed(change);
         return problem.Study.Time is { } time && manifest.Moment.Time > time.End * (1 + TimeSettings.RoundOff)
-            ? throw time.Place.Error($"{files.ManifestPath} is at t = {manifest.Moment.Time:G6}, beyond time.end. Raise time.end.")
+            ? throw time.Place.Error(
+                $"{files.ManifestPath} is at t = {manifest.Moment.Time:G6}, beyond time.end. Raise time.end.")
             : manifest;
     }
 
@@ -48,7 +49,8 @@ internal sealed class Checkpointing(Communicator world, string output, ResolvedP
     {
         if (manifest.FirstMesh != firstMesh)
             throw Changed($"the mesh that {problem.Study.Mesh.Place.Key} gives has changed");
-        (generation, secondsAtLastSave, fieldsAtLastLevel) = (manifest.Generation, manifest.Progress.Result.Seconds, manifest.Fields);
+        (generation, secondsAtLastSave, fieldsAtLastLevel) =
+            (manifest.Generation, manifest.Progress.Result.Seconds, manifest.Fields);
 
         int pieces = manifest.Pieces.Length;
         int ReaderOf(int piece) => (int)((long)piece * world.Size / pieces);

@@ -17,7 +17,8 @@ internal static class Identity
         {
             // A mesh file may move, since its content is compared. Leaving defaults out lets later versions add keys.
             bool isFree = setting.Path
-                is ["format" or "refinement" or "solver" or "probes" or "output" or "checkpoint", ..] or ["time", "end"] or ["mesh", "file"];
+                is ["format" or "refinement" or "solver" or "probes" or "output" or "checkpoint", ..]
+                or ["time", "end"] or ["mesh", "file"];
             if (!isFree && !setting.IsTable && !IsDefault(setting))
                 keys[DottedKey.Join(setting.Path)] = TextOf(setting.Value);
         }
@@ -32,7 +33,8 @@ internal static class Identity
     {
         string Shown(Dictionary<string, string> keys, string key) =>
             keys.TryGetValue(key, out string? text) ? $"'{Excerpt.Of(text)}'" : "the default";
-        return stored.Keys.Concat(given.Keys).FirstOrDefault(key => stored.GetValueOrDefault(key) != given.GetValueOrDefault(key)) is { } changed
+        return stored.Keys.Concat(given.Keys).FirstOrDefault(key => stored.GetValueOrDefault(key) != given.GetValueOrDefault(key))
+            is { } changed
             ? $"{changed} was {Shown(stored, changed)} and is now {Shown(given, changed)}"
             : null;
     }

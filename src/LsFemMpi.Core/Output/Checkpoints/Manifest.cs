@@ -9,7 +9,9 @@ namespace LsFemMpi.Output.Checkpoints;
 /// <summary>The length and checksum of one rank's piece. A rank without cells has length 0 and no file.</summary>
 internal readonly record struct PieceEntry(long Words, long Checksum);
 
-/// <summary>checkpoint.json: all of a checkpoint but the mesh and the solution, and the list of the pieces that hold those.</summary>
+/// <summary>
+/// checkpoint.json: all of a checkpoint but the mesh and the solution, and the list of the pieces that hold those.
+/// </summary>
 internal sealed record Manifest
 {
     private const int Format = 1;
@@ -43,7 +45,8 @@ internal sealed record Manifest
             using var document = JsonDocument.Parse(bytes);
             JsonElement root = document.RootElement, content = root.GetProperty("content");
             if (root.GetProperty("format").GetInt32() is not Format and var format)
-                throw new InputException($"{path}: its format is {format}, and this version reads {Format}. Use the LsFemMpi that wrote it.");
+                throw new InputException(
+                    $"{path}: its format is {format}, and this version reads {Format}. Use the LsFemMpi that wrote it.");
             return root.GetProperty("checksum").GetUInt32() == Checksum.Of(JsonMarshal.GetRawUtf8Value(content))
                 ? ReadContent(content)
                 : throw Damaged(path, "its checksum is wrong");
@@ -92,7 +95,8 @@ internal sealed record Manifest
                 json.GetProperty("is_solved").GetBoolean(),
                 json.TryGetProperty("forcing", out _) ? new InexactStep((int)Number("inexact_steps"), Number("forcing")) : null,
                 ResultReader.Numbers(json.GetProperty("carried"))),
-            Fields = new FieldFiles((int)Number("states"), (int)Number("levels_at_last_state"), [.. Series("solution")], [.. Series("levels")]),
+            Fields = new FieldFiles(
+                (int)Number("states"), (int)Number("levels_at_last_state"), [.. Series("solution")], [.. Series("levels")]),
         };
     }
 

@@ -22,9 +22,11 @@ internal static class Answers
     public static void AssertSame(RunResult expected, RunResult actual)
     {
         Assert.Equal(expected.Status, actual.Status);
-        Assert.Equal(expected.Levels.Select(level => (level.Time, level.Dofs)), actual.Levels.Select(level => (level.Time, level.Dofs)));
+        Assert.Equal(
+            expected.Levels.Select(level => (level.Time, level.Dofs)), actual.Levels.Select(level => (level.Time, level.Dofs)));
         Assert.Equal(expected.NewtonSteps.Select(step => step.Dofs), actual.NewtonSteps.Select(step => step.Dofs));
-        Assert.Equal(Figures(expected), Figures(actual), (first, second) => Math.Abs(first - second) <= 1e-5 * Math.Abs(first) + 1e-10);
+        Assert.Equal(
+            Figures(expected), Figures(actual), (first, second) => Math.Abs(first - second) <= 1e-5 * Math.Abs(first) + 1e-10);
     }
 
     private static double[] Figures(RunResult result) =>

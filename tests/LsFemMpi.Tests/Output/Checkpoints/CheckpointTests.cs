@@ -34,7 +34,8 @@ public sealed class CheckpointTests : IDisposable
             Small("cook"),
             Small("heat-lshape").Set("refinement.mode", "inexact-newton"),
             Small("heat-lshape").Set("exact.overkill", true).Set("order", 1).Set("refinement.levels", 3),
-            Small("heat-cube").Set("mesh.divisions", 1).Set("refinement.mode", "uniform").Set("refinement.levels", 3).Set("order", 1),
+            Small("heat-cube")
+                .Set("mesh.divisions", 1).Set("refinement.mode", "uniform").Set("refinement.levels", 3).Set("order", 1),
             Transient(end: 0.35),
         ];
         foreach ((int index, Problem problem) in problems.Index())
@@ -51,11 +52,25 @@ public sealed class CheckpointTests : IDisposable
         }
     }, folder.Path);
 
+    // At the default tolerance, whatever the solver failed to carry over would change its steps.
+    [Fact]
+    public void OnTheSameRanksAResumedRunTakesTheSameSteps() => Ranks.Run(1, (world, path) =>
+    {
+        Problem problem = Problem.Example("bracket").Set("order", 1).Set("refinement.levels", 3).Set("solver.linear", "amg");
+        RunResult expected = Run(problem, new RunOptions());
+        for (int level = 0; level < 3; level++)
+            RunOneLevel(world, problem, path, ranks: 1);
+        Answers.AssertSame(expected, Answers.In(path));
+        Assert.Equal(
+            expected.Levels.Select(row => row.LinearIterations), Answers.In(path).Levels.Select(row => row.LinearIterations));
+    }, folder.Path);
+
     [Fact]
     public void NewLimitsTakeAFinishedRunFurtherAndItsRowsStay() => Ranks.Run(2, (_, path) =>
     {
         (Problem Shorter, Problem Longer)[] pairs =
-            [(Small("heat-lshape").Set("refinement.levels", 2), Small("heat-lshape")), (Transient(end: 0.2), Transient(end: 0.4))];
+            [(Small("heat-lshape").Set("refinement.levels", 2), Small("heat-lshape")),
+                (Transient(end: 0.2), Transient(end: 0.4))];
         foreach ((Problem shorter, Problem longer) in pairs)
         {
             Run(shorter, new RunOptions { OutputFolder = path });
@@ -79,7 +94,8 @@ public sealed class CheckpointTests : IDisposable
         string mesh = Path.Combine(path, "moved.msh"), text = File.ReadAllText($"{Repository.Root}/examples/meshes/lshape.msh");
         world.OnRoot(() => File.WriteAllText(mesh, text.Replace("\n-1 -1 0\n", "\n-1.01 -1 0\n", StringComparison.Ordinal)));
         Assert.Contains("the mesh that mesh.file gives", Refusal(Small("heat-lshape").Set("mesh.file", mesh), path));
-        Assert.Contains("--resume", Assert.Throws<InputException>(() => Run(problem, new RunOptions { OutputFolder = path })).Message);
+        Assert.Contains(
+            "--resume", Assert.Throws<InputException>(() => Run(problem, new RunOptions { OutputFolder = path })).Message);
 
         var random = new Random(6);
         foreach (string file in Directory.GetFiles(Path.Combine(path, "checkpoint")).Order())
@@ -99,7 +115,8 @@ public sealed class CheckpointTests : IDisposable
         }
 
         world.OnRoot(() => File.WriteAllText(mesh, text.ReplaceLineEndings("\r\n")));
-        RunResult resumed = Run(Small("heat-lshape").Set("mesh.file", mesh), new RunOptions { OutputFolder = path, Resume = true });
+        RunResult resumed =
+            Run(Small("heat-lshape").Set("mesh.file", mesh), new RunOptions { OutputFolder = path, Resume = true });
         Answers.AssertSame(Run(problem, new RunOptions()), resumed);
     }, folder.Path);
 
@@ -154,7 +171,7 @@ public sealed class CheckpointTests : IDisposable
 
     // A tight solver tolerance keeps the partition from showing in the answer.
     private static Problem Small(string example) =>
-        Problem.Example(example).Set("refinement.max_dofs", 2500).Set("solver.tolerance", 1e-8);
+        Problem.Example(example).Set("refinement.max_dofs", 1500).Set("solver.tolerance", 1e-7).Set("solver.linear", "direct");
 
     private static Problem Transient(double end) => Small("heat-square")
         .Set("mesh.divisions", 3).Set("parameters.capacity", 1).Set("time.step", 0.1).Set("time.end", end)
