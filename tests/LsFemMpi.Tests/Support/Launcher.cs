@@ -28,6 +28,9 @@ internal static class Launcher
 {
     public static string Program { get; } = Path.Combine(Repository.Root, "build", "bin", "LsFemMpi");
 
+    /// <summary>A value of PATH under which a shell finds the program by its name.</summary>
+    public static string PathWithProgram => $"{Path.GetDirectoryName(Program)}:{Environment.GetEnvironmentVariable("PATH")}";
+
     public static LaunchResult Run(int ranks, params string[] arguments) => Run(ranks, new LaunchOptions(), arguments);
 
     public static LaunchResult Run(int ranks, LaunchOptions options, params string[] arguments)
