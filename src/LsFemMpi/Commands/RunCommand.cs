@@ -52,6 +52,8 @@ internal sealed class RunCommand : ExplainedCommand
                 throw new InputException("--resume goes on from a checkpoint, and --fresh discards it. Give one of the two.");
             CancellationToken stop = StopRequests.Listen(Budget(parsed.GetValue(wallTime)));
             Func<Communicator, Problem> read = problemArguments.StartReading(parsed);
+            if (Launch.IsFirstRank)
+                _ = Task.Run(Output.Report.Charts.WarmUp);
             return ParallelSession.Run(
                 petscOptions, parsed.GetValue(verbose), (runtime, world) => Solve(parsed, read(world), runtime, world, stop));
         });

@@ -1,5 +1,4 @@
 using System.Globalization;
-using System.Text;
 using OxyPlot;
 using OxyPlot.Axes;
 using OxyPlot.Legends;
@@ -106,18 +105,24 @@ internal static class Charts
         return Draw(model);
     }
 
+    /// <summary>Loads and compiles the plotting library, which takes far longer than to draw. Any thread may call it.</summary>
+    public static void WarmUp()
+    {
+        Lines(new("x", AxisScale.Log10), new("y", AxisScale.Log10), [new("line", [1, 100], [100, 1])]);
+        StackedBars("x", ["bar"], "y", [new("part", [1])]);
+    }
+
     private static OxyColor Colour(int index) => OxyColor.FromUInt32(Colours[index % Colours.Length]);
 
     private static bool CanShow(ChartAxis axis, double value) =>
         Math.Abs(value) < 1e150 && (axis.Scale == AxisScale.Linear || value > 1e-150);
 
     // OxyPlot takes ^{ and _{ for the start of a superscript or a subscript.
-    private static string Literal(string text) => Markup.Printable(text).Replace("{", "\u200b{", StringComparison.Ordinal);
+    private static string Literal(string text) => text.Replace("{", "\u200b{", StringComparison.Ordinal);
 
     private static PlotModel NewModel() => new()
     {
         Culture = CultureInfo.InvariantCulture,
-        DefaultFont = "Helvetica, Arial, sans-serif",
         DefaultFontSize = 13,
         TextColor = OxyColor.FromRgb(36, 41, 47),
         PlotAreaBorderColor = Grey,
@@ -175,35 +180,11 @@ internal static class Charts
 
     private static string Draw(PlotModel model)
     {
-        using var stream = new MemoryStream();
-        using (var canvas = new Canvas(stream))
-        {
-            ((IPlotModel)model).Update(true);
-            ((IPlotModel)model).Render(canvas, new OxyRect(0, 0, Width, Height));
-            canvas.Complete();
-        }
-
-        if (model.GetLastPlotException() is { } fault)
-            throw new InvalidOperationException($"A chart cannot be drawn: {fault.Message}", fault);
-        string svg = Encoding.UTF8.GetString(stream.ToArray());
-        int body = svg.IndexOf('>', svg.IndexOf("<svg", StringComparison.Ordinal)) + 1;
-        return $"<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {Width} {Height}\" role=\"img\">{svg[body..]}";
-    }
-
-    // The axes hold all points, so nothing needs clipping; and clip paths would have the same ids in every chart of a page.
-    private sealed class Canvas(Stream stream)
-        : SvgRenderContext(stream, Width, Height, isDocument: false, new PdfRenderContext(Width, Height, OxyColors.White), OxyColors.White)
-    {
-        // The reader's font is not known, so leave room for a wide one.
-        public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) =>
-            new(0.56 * fontSize * (text?.Length ?? 0), 1.2 * fontSize);
-
-        protected override void SetClip(OxyRect clippingRectangle)
-        {
-        }
-
-        protected override void ResetClip()
-        {
-        }
+        var canvas = new SvgCanvas(Width, Height);
+        ((IPlotModel)model).Update(true);
+        ((IPlotModel)model).Render(canvas, new OxyRect(0, 0, Width, Height));
+        return model.GetLastPlotException() is { } fault
+            ? throw new InvalidOperationException($"A chart cannot be drawn: {fault.Message}", fault)
+            : canvas.Svg;
     }
 }

@@ -5,8 +5,8 @@ namespace LsFemMpi.Output.Report;
 /// <summary>Keeps users' text as text in HTML and SVG.</summary>
 internal static class Markup
 {
-    /// <summary>The text without the characters that XML cannot hold, on one line.</summary>
-    public static string Printable(string text)
+    // The text without the characters that XML cannot hold, on one line.
+    private static string Printable(string text)
     {
         var clean = new StringBuilder(text.Length);
         foreach (Rune letter in text.EnumerateRunes())

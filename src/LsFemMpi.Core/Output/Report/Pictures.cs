@@ -13,7 +13,7 @@ namespace LsFemMpi.Output.Report;
 internal sealed record Picture(string Title, string Remark, byte[] Png, ColourBar? Bar, double[][]? Axes);
 
 /// <summary>Colours from left to right, and labels at equal distances along them.</summary>
-internal sealed record ColourBar(IList<OxyColor> Colours, string[] Labels);
+internal sealed record ColourBar(OxyColor[] Colours, string[] Labels);
 
 /// <summary>Chooses the views of a solution, has each rank draw its own cells, and colours the merged images on rank 0.</summary>
 internal sealed class Pictures

@@ -1,6 +1,5 @@
 using System.Text;
 using LsFemMpi.Problems;
-using OxyPlot;
 
 namespace LsFemMpi.Output.Report;
 
@@ -91,11 +90,7 @@ internal sealed class ReportPage
     {
         string[] stops = new string[18];
         for (int i = 0; i < stops.Length; i++)
-        {
-            OxyColor colour = bar.Colours[i * (bar.Colours.Count - 1) / (stops.Length - 1)];
-            stops[i] = $"#{colour.R:x2}{colour.G:x2}{colour.B:x2}";
-        }
-
+            stops[i] = SvgCanvas.Paint(bar.Colours[i * (bar.Colours.Length - 1) / (stops.Length - 1)]);
         return $"<div class=\"bar\" style=\"background:linear-gradient(90deg,{string.Join(',', stops)})\"></div>"
             + $"<div class=\"ticks\"><span>{string.Join("</span><span>", bar.Labels)}</span></div>";
     }
