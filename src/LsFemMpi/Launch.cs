@@ -42,9 +42,8 @@ internal static class Launch
             {
                 string process = "self";
                 while (OutputOf(process) == OutputOf("self"))
-                    process = File.ReadLines($"/proc/{process}/status").First(line => line.StartsWith("PPid:", StringComparison.Ordinal))[5..].Trim();
-                return OutputOf(process) is { } device
-                    && (device.StartsWith("/dev/pts/", StringComparison.Ordinal) || device.StartsWith("/dev/tty", StringComparison.Ordinal));
+                    process = ParentOf(process);
+                return OutputOf(process) is { Length: > 8 } device && device[..8] is "/dev/pts" or "/dev/tty";
             }
             catch (Exception error) when (error is IOException or UnauthorizedAccessException)
             {
@@ -52,6 +51,9 @@ internal static class Launch
             }
         }
     }
+
+    // The parent is the second field after the program's name, which stands in brackets.
+    private static string ParentOf(string process) => File.ReadAllText($"/proc/{process}/stat").Split(')')[^1].Split(' ')[2];
 
     private static string? OutputOf(string process) => new FileInfo($"/proc/{process}/fd/1").LinkTarget;
 }

@@ -56,7 +56,8 @@ public sealed class ConsoleTests : IDisposable
                 ["TERM"] = "xterm",
             },
         };
-        LaunchResult run = Launcher.RunProgram("script", 0, options, "--quiet", "--return", "--flush", "--command", command, "screen");
+        LaunchResult run = Launcher.RunProgram(
+            "script", 0, options, "--quiet", "--return", "--flush", "--command", command, "screen");
         Assert.True(run.ExitCode == 0, run.ToString());
         return run.Output;
     }

@@ -42,7 +42,10 @@ internal sealed class LevelTable
     public string Header => Aligned(Titles);
 
     public string[] Cells(int index, LevelResult level) =>
-        [$"{index}", .. columns.ConvertAll(column => column.Value(level)?.ToString(column.Format, CultureInfo.InvariantCulture) ?? "-")];
+    [
+        $"{index}",
+        .. columns.ConvertAll(column => column.Value(level)?.ToString(column.Format, CultureInfo.InvariantCulture) ?? "-"),
+    ];
 
     public string Row(int index, LevelResult level) => Aligned(Cells(index, level));
 

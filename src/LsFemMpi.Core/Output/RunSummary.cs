@@ -12,7 +12,8 @@ internal static class RunSummary
 
     public static string Verdict(RunResult result)
     {
-        string verdict = result.Status == RunStatus.ToleranceNotReached ? "Stopped short of the tolerance" : result.Status.ToString();
+        string verdict =
+            result.Status == RunStatus.ToleranceNotReached ? "Stopped short of the tolerance" : $"{result.Status}";
         string time = result.Levels is [.., { Time: { } reached }] ? $", at t = {Number(reached)}" : "";
         return $"{verdict} after {Count(result.Levels.Count, "level")} and {result.Seconds:0.00} s{time}.";
     }

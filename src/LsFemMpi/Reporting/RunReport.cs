@@ -7,7 +7,7 @@ namespace LsFemMpi.Cli.Reporting;
 /// <summary>What rank 0 prints of a run: plain lines that read alike on a terminal and in a batch job's log.</summary>
 internal sealed class RunReport(ProgressLine console, ResolvedProblem problem, int ranks, bool verbose)
 {
-    // A run with time steps prints this many rows and notes. Then a row comes with each such part of its time, or after a silence.
+    // A run with time steps prints this many rows and notes. Then a row comes for each part of its time, or after a silence.
     private const int FirstLines = 20, PartsOfTime = 20;
 
     private static readonly TimeSpan LongestSilence = TimeSpan.FromMinutes(1);
@@ -73,7 +73,8 @@ internal sealed class RunReport(ProgressLine console, ResolvedProblem problem, i
     }
 
     private static IEnumerable<string[]> SecondsByPhase(RunResult result) => result.Levels.SelectMany(level => level.Seconds)
-        .GroupBy(phase => phase.Key, phase => phase.Value).Select(phase => new[] { $"seconds in {phase.Key}", $"{phase.Sum():0.000}" });
+        .GroupBy(phase => phase.Key, phase => phase.Value)
+        .Select(phase => new[] { $"seconds in {phase.Key}", $"{phase.Sum():0.000}" });
 
     private static string Files(string folder) =>
         Path.Combine(folder, OutputFolder.Result)

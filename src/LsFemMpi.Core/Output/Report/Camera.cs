@@ -59,7 +59,8 @@ internal sealed class Camera
 
     private static double[][] Turned(double azimuth, double elevation)
     {
-        (double x, double y, double level, double up) = (Math.Cos(azimuth), Math.Sin(azimuth), Math.Cos(elevation), Math.Sin(elevation));
+        (double y, double x) = Math.SinCos(azimuth);
+        (double up, double level) = Math.SinCos(elevation);
         return [[-y, x, 0], [x * up, y * up, -level], [-x * level, -y * level, -up]];
     }
 

@@ -6,7 +6,7 @@ namespace LsFemMpi.Output.Report;
 /// <summary>Takes away all that lies beyond <paramref name="Position"/> along a coordinate axis.</summary>
 internal sealed record Cut(int Axis, double Position);
 
-/// <summary>Draws one rank's cells: all of them in 2D, and in 3D their facets on the boundary and their sections by a cut.</summary>
+/// <summary>Draws one rank's cells: in 3D, their facets on the boundary and their sections by a cut.</summary>
 /// <remarks>A triangle is drawn in pieces of a few pixels, at whose corners the position and u have their full order.</remarks>
 internal sealed class CellPainter
 {
@@ -129,7 +129,8 @@ internal sealed class CellPainter
     private static bool HoldsNoCentre(float p, float q, float r, int count) =>
         Raster.Centres(p, q, r, count) is var (first, last) && first > last;
 
-    private Vector3 Straight(Vector4 at) => (at.X * positions[Node(0)]) + (at.Y * positions[Node(1)]) + (at.Z * positions[Node(2)])
+    private Vector3 Straight(Vector4 at) =>
+        (at.X * positions[Node(0)]) + (at.Y * positions[Node(1)]) + (at.Z * positions[Node(2)])
         + (at.W == 0 ? Vector3.Zero : at.W * positions[Node(3)]);
 
     // On equally spaced nodes, a Lagrange function is a product of one polynomial in each barycentric coordinate.

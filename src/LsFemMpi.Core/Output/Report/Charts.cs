@@ -72,7 +72,8 @@ internal static class Charts
     }
 
     /// <summary>Horizontal bars, one for each label from the top down.</summary>
-    public static string StackedBars(string labelTitle, IReadOnlyList<string> labels, string valueTitle, IEnumerable<BarPart> parts)
+    public static string StackedBars(
+        string labelTitle, IReadOnlyList<string> labels, string valueTitle, IEnumerable<BarPart> parts)
     {
         PlotModel model = NewModel();
         var categories = new CategoryAxis
@@ -159,8 +160,10 @@ internal static class Charts
     private static LinearAxis Linear(double low, double high)
     {
         // A range of round-off alone would give every tick the same label.
-        double size = Math.Max(Math.Abs(low), Math.Abs(high)), margin = size > 1e-150 ? Math.Max(0.04 * (high - low), 1e-4 * size) : 1;
-        return new LinearAxis { Minimum = low == 0 ? 0 : low - margin, Maximum = high + margin, MinorTickSize = 0, StringFormat = "g6" };
+        double size = Math.Max(Math.Abs(low), Math.Abs(high));
+        double margin = size > 1e-150 ? Math.Max(0.04 * (high - low), 1e-4 * size) : 1;
+        (low, high) = (low == 0 ? 0 : low - margin, high + margin);
+        return new LinearAxis { Minimum = low, Maximum = high, MinorTickSize = 0, StringFormat = "g6" };
     }
 
     private static LogarithmicAxis Logarithmic(double low, double high, bool binary)
@@ -174,7 +177,8 @@ internal static class Charts
             Minimum = low / margin,
             Maximum = high * margin,
             Base = radix,
-            LabelFormatter = value => value.ToString(binary || value is > 0.009 and < 1001 ? "g6" : "0.#e0", CultureInfo.InvariantCulture),
+            LabelFormatter = value =>
+                value.ToString(binary || value is > 0.00099 and < 99000 ? "g6" : "0.#e0", CultureInfo.InvariantCulture),
         };
     }
 

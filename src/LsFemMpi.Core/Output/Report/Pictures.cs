@@ -1,3 +1,4 @@
+using System.Globalization;
 using LsFemMpi.Adaptivity;
 using LsFemMpi.Parallel;
 using OxyPlot;
@@ -57,7 +58,7 @@ internal sealed class Pictures
         camera = new Camera(world, snapshot.Dimension, snapshot.Points, moved);
     }
 
-    /// <summary>Collective. The pictures on rank 0, and none on the others. If it <paramref name="deforms"/>, u is a displacement.</summary>
+    /// <summary>Collective. Only rank 0 gets the pictures. If it <paramref name="deforms"/>, u is a displacement.</summary>
     public static IReadOnlyList<Picture> Of(Communicator world, Snapshot snapshot, bool deforms) =>
         new Pictures(world, snapshot, deforms).Take();
 
@@ -79,8 +80,8 @@ internal sealed class Pictures
             return pictures;
 
         string section = cut is null ? "" : $"Cut at {"xyz"[cut.Axis]} = {cut.Position:g4}.";
-        string deformed = magnification == 0 ? ""
-            : $"Deformed{(magnification == 1 ? " to scale" : $", magnified {magnification:g3} times")}; grey is the shape at rest.";
+        string scale = magnification == 1 ? " to scale" : $", magnified {magnification:g6} times";
+        string deformed = magnification == 0 ? "" : $"Deformed{scale}; grey is the shape at rest.";
         string solution = magnification > 0 ? "Displacement |u|" : scales.Components == 1 ? "Solution u" : "Solution |u|";
         OxyColor[] viridis = [.. OxyPalettes.Viridis().Colors], plasma = [.. OxyPalettes.Plasma().Colors];
         var bar = new ColourBar(viridis, Labels(scales.Solution));
@@ -155,14 +156,20 @@ internal sealed class Pictures
         {
             double value = range.Low + (range.Length * i / (labels.Length - 1));
             labels[i] = logarithmic ? $"{Math.Pow(10, value):0.0e+0}"
-                : (Math.Abs(value) < 1e-6 * size ? 0 : value + 0.0).ToString($"g{digits}", System.Globalization.CultureInfo.InvariantCulture);
+                : (Math.Abs(value) <= 1e-6 * size ? 0 : value).ToString($"g{digits}", CultureInfo.InvariantCulture);
         }
 
         return labels;
     }
 
     private void Add(
-        string title, string remark, Raster raster, Func<Pixel, OxyColor> colourOf, ColourBar? bar = null, float edges = 0, Raster? behind = null)
+        string title,
+        string remark,
+        Raster raster,
+        Func<Pixel, OxyColor> colourOf,
+        ColourBar? bar = null,
+        float edges = 0,
+        Raster? behind = null)
     {
         byte[] png = Png.Encode(raster.Width, raster.Height, (row, line) =>
         {

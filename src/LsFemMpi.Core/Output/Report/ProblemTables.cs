@@ -25,7 +25,7 @@ internal static class ProblemTables
             given.UnionWith(region.Parameters.Keys);
         var system = SystemDefinition.Of(physics, new SystemContext(given, problem.Study.Time is not null));
         foreach (Equation equation in system.Equations)
-            rows.Add([equation.Text, $"weight {equation.Weight ?? "automatic"}{(equation.InTheMean ? ", in each cell's mean" : "")}"]);
+            rows.Add([equation.Text, $"weight {equation.Weight ?? "automatic"}{(equation.InTheMean ? ", in the mean" : "")}"]);
 
         // The rows that this adds are searched in their turn.
         var terms = new Dictionary<string, string>(system.Terms);

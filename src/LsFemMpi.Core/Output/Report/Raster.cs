@@ -88,7 +88,8 @@ internal sealed class Raster(int width, int height)
         }
     }
 
-    /// <summary>Collective. Leaves on rank 0 the nearest of all ranks' pixels. Ranks merge in pairs, so none holds more than two images.</summary>
+    /// <summary>Collective. Leaves on rank 0 the nearest of all ranks' pixels.</summary>
+    /// <remarks>Ranks merge in pairs, so none needs more than two images at a time.</remarks>
     public void Merge(Communicator world)
     {
         for (int stride = 1; stride < world.Size; stride *= 2)

@@ -41,7 +41,8 @@ internal sealed class ReportPage
 
     private void Verdict(RunResult result)
     {
-        Put($"<section class=\"verdict {result.Status switch { RunStatus.Finished => "good", RunStatus.Failed => "bad", _ => "short" }}\">");
+        string mood = result.Status switch { RunStatus.Finished => "good", RunStatus.Failed => "bad", _ => "short" };
+        Put($"<section class=\"verdict {mood}\">");
         Element("h2", RunSummary.Verdict(result));
         if (result.Message is { } message)
             Element("p", message);
@@ -70,7 +71,8 @@ internal sealed class ReportPage
     }
 
     private static string Image(Picture picture) =>
-        $"<div class=\"view\"><img alt=\"{Markup.Escape(picture.Title)}\" src=\"data:image/png;base64,{Convert.ToBase64String(picture.Png)}\">"
+        $"<div class=\"view\"><img alt=\"{Markup.Escape(picture.Title)}\" "
+        + $"src=\"data:image/png;base64,{Convert.ToBase64String(picture.Png)}\">"
         + $"{(picture.Axes is { } axes ? Tripod(axes) : "")}</div>";
 
     private static string Tripod(double[][] axes)
@@ -79,8 +81,8 @@ internal sealed class ReportPage
         for (int axis = 0; axis < 3; axis++)
         {
             (double x, double y) = (axes[0][axis], axes[1][axis]);
-            svg += FormattableString.Invariant(
-                $"<path d=\"M0 0L{22 * x:0.#} {22 * y:0.#}\"/><text x=\"{32 * x:0.#}\" y=\"{4 + (32 * y):0.#}\">{"xyz"[axis]}</text>");
+            svg += FormattableString.Invariant($"<path d=\"M0 0L{22 * x:0.#} {22 * y:0.#}\"/>");
+            svg += FormattableString.Invariant($"<text x=\"{32 * x:0.#}\" y=\"{4 + (32 * y):0.#}\">{"xyz"[axis]}</text>");
         }
 
         return svg + "</svg>";
@@ -107,7 +109,7 @@ internal sealed class ReportPage
     private void Problem(ResolvedProblem problem)
     {
         Put("<div class=\"grid\"><section><h2>Equations</h2>\n");
-        Element("p", "The solution minimises the sum of their weighted, squared residuals. The estimator is the root of that sum.", "remark");
+        Element("p", "The solution minimises their weighted, squared residuals. The estimator is the root of that.", "remark");
         Table("code equations", null, ProblemTables.Equations(problem));
         Put("</section><section><h2>Problem</h2>\n");
         Table("code", null, ProblemTables.Settings(problem));
@@ -125,7 +127,8 @@ internal sealed class ReportPage
         Put("</body></html>\n");
     }
 
-    private void Table(string style, string[]? titles, List<string[]> rows) => Table(style, titles, rows.Count, index => rows[index]);
+    private void Table(string style, string[]? titles, List<string[]> rows) =>
+        Table(style, titles, rows.Count, index => rows[index]);
 
     // A long table keeps its two ends.
     private void Table(string style, string[]? titles, int count, Func<int, string[]> row)
@@ -137,7 +140,8 @@ internal sealed class ReportPage
         {
             if (index == MostRows / 2 && count > MostRows + 1)
             {
-                Put($"<tr><td class=\"gap\" colspan=\"{titles?.Length ?? 2}\">{count - MostRows} more rows are in {OutputFolder.Result}</td></tr>");
+                Put($"<tr><td class=\"gap\" colspan=\"{titles?.Length ?? 2}\">");
+                Put($"{count - MostRows} more rows are in {OutputFolder.Result}</td></tr>");
                 index = count - (MostRows / 2);
             }
 

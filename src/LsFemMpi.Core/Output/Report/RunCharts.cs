@@ -74,8 +74,9 @@ internal static class RunCharts
             for (int i = 0; i < components.Count; i++)
             {
                 string label = Problems.Excerpt.Of(name) + (components.Count == 1 ? "" : $".{"xyz"[i]}");
+                double Value(TimeStepResult step) => readings(step).GetValueOrDefault(name)?[i] ?? double.NaN;
                 if (count++ < MostCurves)
-                    curves.Add(CurveOf(label, steps, step => step.Time, step => readings(step).GetValueOrDefault(name)?[i] ?? double.NaN));
+                    curves.Add(CurveOf(label, steps, step => step.Time, Value));
             }
         }
 

@@ -25,8 +25,12 @@ internal sealed class SvgCanvas(int width, int height) : RenderContextBase
     public override void PopClip() => clips--;
 
     public override void DrawLine(
-        IList<ScreenPoint> points, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode, double[] dashArray, LineJoin lineJoin) =>
-        Shape("polyline", points, OxyColors.Undefined, stroke, thickness, dashed: dashArray is not null);
+        IList<ScreenPoint> points,
+        OxyColor stroke,
+        double thickness,
+        EdgeRenderingMode edgeRenderingMode,
+        double[] dashArray,
+        LineJoin lineJoin) => Shape("polyline", points, OxyColors.Undefined, stroke, thickness, dashed: dashArray is not null);
 
     public override void DrawPolygon(
         IList<ScreenPoint> points,
@@ -37,7 +41,8 @@ internal sealed class SvgCanvas(int width, int height) : RenderContextBase
         double[] dashArray,
         LineJoin lineJoin) => Shape("polygon", points, fill, stroke, thickness, dashed: dashArray is not null);
 
-    public override void DrawEllipse(OxyRect rect, OxyColor fill, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode) =>
+    public override void DrawEllipse(
+        OxyRect rect, OxyColor fill, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode) =>
         Put($"<circle cx=\"{Number(rect.Center.X)}\" cy=\"{Number(rect.Center.Y)}\" r=\"{Number(rect.Width / 2)}\" "
             + $"fill=\"{Paint(fill)}\"/>\n");
 
@@ -54,17 +59,18 @@ internal sealed class SvgCanvas(int width, int height) : RenderContextBase
         OxySize? maxSize)
     {
         string anchor = halign switch { HorizontalAlignment.Left => "start", HorizontalAlignment.Center => "middle", _ => "end" };
-        double baseline = fontSize * valign switch { VerticalAlignment.Top => 0.95, VerticalAlignment.Middle => 0.35, _ => -0.25 };
-        Put($"<text transform=\"translate({Number(p.X)} {Number(p.Y)}) rotate({Number(rotate)})\" y=\"{Number(baseline)}\" "
+        double drop = valign switch { VerticalAlignment.Top => 0.95, VerticalAlignment.Middle => 0.35, _ => -0.25 };
+        Put($"<text transform=\"translate({Number(p.X)} {Number(p.Y)}) rotate({Number(rotate)})\" y=\"{Number(drop * fontSize)}\" "
             + $"text-anchor=\"{anchor}\" font-size=\"{Number(fontSize)}\" fill=\"{Paint(fill)}\">{Markup.Escape(text)}</text>\n");
     }
 
     // The reader's font is not known, so this leaves room for a wide one.
     public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) =>
-        new(0.56 * fontSize * (text?.Length ?? 0), 1.2 * fontSize);
+        string.IsNullOrEmpty(text) ? OxySize.Empty : new(0.56 * fontSize * text.Length, 1.2 * fontSize);
 
     /// <summary>A colour as SVG and CSS write it.</summary>
-    public static string Paint(OxyColor colour) => colour.IsVisible() ? $"#{Convert.ToHexString([colour.R, colour.G, colour.B])}" : "none";
+    public static string Paint(OxyColor colour) =>
+        colour.IsVisible() ? $"#{Convert.ToHexString([colour.R, colour.G, colour.B])}" : "none";
 
     private static string Number(double value) => value.ToString("0.#", InvariantCulture);
 

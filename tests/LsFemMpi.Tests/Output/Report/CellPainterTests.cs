@@ -8,7 +8,8 @@ namespace LsFemMpi.Tests.Output.Report;
 public class CellPainterTests
 {
     // The unit square and the unit cube are cut into simplices along their diagonal: one for each order of the axes.
-    private static readonly int[][][] AxisOrders = [[[0, 1], [1, 0]], [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]]];
+    private static readonly int[][][] AxisOrders =
+        [[[0, 1], [1, 0]], [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]]];
 
     [Fact]
     public void EachPixelShowsTheNearestPointAndItsValueAtFullOrder() => Ranks.Run(3, world =>
@@ -65,7 +66,8 @@ public class CellPainterTests
 
         // Corner c of a simplex has a 1 on the first c axes of its order.
         double[][] nodes = [.. own.SelectMany(axes => Sampling.VtkLattice(dimension, order).Select(node =>
-            Enumerable.Range(0, dimension).Select(axis => node[(Array.IndexOf(axes, axis) + 1)..].Sum() / (double)order).ToArray()))];
+            Enumerable.Range(0, dimension)
+                .Select(axis => node[(Array.IndexOf(axes, axis) + 1)..].Sum() / (double)order).ToArray()))];
         return new Snapshot(
             dimension,
             order,

@@ -83,6 +83,6 @@ public class ReportPageTests
         return JsonSerializer.Deserialize<Page[]>(Uri.UnescapeDataString(browser.Output.Split("BEGIN")[^1].Split("END")[0]))!;
     }
 
-    /// <summary>A report as the browser has it. A figure's number counts the colours of a picture, or the marks of a chart.</summary>
+    /// <summary>A report as the browser has it. A figure's number counts a picture's colours, or a chart's marks.</summary>
     private sealed record Page(string Text, string[] Tags, int Overflow, Dictionary<string, int> Figures);
 }
