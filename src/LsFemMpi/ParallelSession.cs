@@ -53,8 +53,8 @@ internal static class ParallelSession
             verbose = true;
         }
 
-        string cause = crash is OutOfMemoryException
-            ? "ran out of memory. Lower refinement.max_dofs, or use more nodes."
+        string cause = IsOutOfMemory(crash)
+            ? "ran out of memory. Take a coarser mesh, lower refinement.max_dofs, or use more nodes."
             : $"met a fault in LsFemMpi itself: {crash.Message.TrimEnd('.')}. Please report it with the problem file.";
         Messages.Error($"rank {world.Rank} {cause} {(verbose ? $"\n{crash}" : details)}");
         if (world.Size == 1)
@@ -62,4 +62,8 @@ internal static class ParallelSession
         world.Abort(ExitCode.Crashed);
         return false;
     }
+
+    // .NET wraps what a type's initialiser throws, and PETSc reports a failed allocation as any other error.
+    private static bool IsOutOfMemory(Exception crash) =>
+        crash.GetBaseException() is OutOfMemoryException || crash.Message.Contains("Memory requested", StringComparison.Ordinal);
 }

@@ -15,11 +15,13 @@ internal static class Program
         int split = Array.IndexOf(arguments, "--") is >= 0 and var dashes ? dashes : arguments.Length;
         string[] petscOptions = arguments[Math.Min(split + 1, arguments.Length)..];
         var run = new RunCommand(petscOptions);
+        var check = new CheckCommand(petscOptions);
         var verify = new VerifyCommand(petscOptions);
         var doctor = new DoctorCommand(petscOptions);
         var root = new RootCommand("Solves nonlinear PDEs with adaptive least-squares finite elements, on MPI.")
         {
             run,
+            check,
             new ExamplesCommand(),
             new NewCommand(),
             verify,
@@ -35,10 +37,9 @@ internal static class Program
 
         ParseResult parsed = root.Parse(words, new ParserConfiguration { ResponseFileTokenReplacer = null });
         string? mistake = MistakeIn(parsed);
-        bool solves =
-            mistake is null && (parsed.Action == run.Action || parsed.Action == verify.Action || parsed.Action == doctor.Action);
+        bool solves = mistake is null && Array.Exists<Command>([run, check, verify, doctor], one => one.Action == parsed.Action);
 
-        // Only a solve starts MPI. All else is left to the first rank, so that it is said and done once.
+        // Only a solve or its check starts MPI. All else is left to the first rank, so that it is said and done once.
         if (!solves && !Launch.IsFirstRank)
             return ExitCode.Finished;
         try

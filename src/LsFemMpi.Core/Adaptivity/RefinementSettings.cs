@@ -1,3 +1,5 @@
+using LsFemMpi.Formulas;
+
 namespace LsFemMpi.Adaptivity;
 
 internal enum RefinementMode
@@ -10,4 +12,8 @@ internal enum RefinementMode
 
 /// <summary>The <c>[refinement]</c> table. A limit or tolerance that is null does not apply.</summary>
 internal sealed record RefinementSettings(
-    RefinementMode Mode, double Theta, double Tau, double? Tolerance, double? RelativeTolerance, int? Levels, long? MaxDofs);
+    RefinementMode Mode, double Theta, double Tau, double? Tolerance, double? RelativeTolerance, int? Levels, long? MaxDofs)
+{
+    /// <summary>The key that gives <see cref="Levels"/>.</summary>
+    public Place LevelsPlace { get; init; }
+}

@@ -1,13 +1,17 @@
 using LsFemMpi.LeastSquares;
 using LsFemMpi.Meshes;
 using LsFemMpi.Parallel;
+using LsFemMpi.Solvers;
 using LsFemMpi.Spaces;
 
 namespace LsFemMpi.Adaptivity;
 
 /// <summary>Goes from one mesh to the next, as far as the tolerance asks and the limits allow.</summary>
-internal sealed class Refiner(RefinementSettings limits, LevelSolver solver, Phases phases)
+internal sealed class Refiner(RefinementSettings limits, LevelSolver solver, LinearSolverKind linear, Phases phases)
 {
+    // Why the ranks could not hold the last refinement.
+    private string? obstacle;
+
     /// <summary>The meshes so far, over all time steps. This is what <c>refinement.levels</c> limits.</summary>
     public int Meshes { get; set; } = 1;
 
@@ -22,6 +26,8 @@ internal sealed class Refiner(RefinementSettings limits, LevelSolver solver, Pha
     public string? Shortfall(Level level)
     {
         Estimate estimate = level.Estimate!;
+        if (obstacle is not null)
+            return $"Refinement has stopped: the next level would have {obstacle}, or lower refinement.max_dofs.";
         if (IsAccurate(estimate) || (limits.Tolerance ?? limits.RelativeTolerance) is null)
             return null;
         string time = level.Time is { } now ? $" at t = {now:G6}" : "";
@@ -50,7 +56,12 @@ internal sealed class Refiner(RefinementSettings limits, LevelSolver solver, Pha
         using Phases.Scope phase = phases.Enter("refine");
         Refinement refinement = marked is null ? Bisection.RefineAll(level.Mesh) : Bisection.Refine(level.Mesh, marked);
         long dofs = level.Space.GlobalSizeOn(refinement.Mesh);
-        return dofs > mostDofs || dofs == level.Space.GlobalSize ? null : refinement;
+        if (dofs > mostDofs || dofs == level.Space.GlobalSize)
+            return null;
+        (Space space, long cells) = (level.Space, level.Space.World.Sum(refinement.Mesh.CellCount));
+        var next = new Footprint(level.Mesh.Dimension, space.Element.Order, space.Components, linear, cells, dofs);
+        obstacle = next.Beyond(space.World);
+        return obstacle is null ? refinement : null;
     }
 
     /// <summary>Collective. Carries a level over to a refinement of its mesh, in the same or a higher order.</summary>

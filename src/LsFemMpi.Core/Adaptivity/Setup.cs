@@ -20,39 +20,25 @@ internal static class Setup
         Mesh mesh;
         using (phases.Enter("mesh"))
         {
+            if (study.Mesh is MeshShape shape)
+                new SizePlan(study, MeshSize.Of(shape)).Require(level => level.Beyond(world));
             mesh = FirstMesh.Load(study.Mesh, world, warn);
-            foreach (Probe probe in study.Probes)
-                Level.Locate(mesh, probe.Place, probe.Point);
-            for (int count = 0; count < study.Mesh.Refinements; count++)
-                mesh = Balancing.Rebalance(Bisection.RefineAll(mesh).Mesh);
-            mesh = Model.LabelBoundaries(mesh, study.Physics, warn);
+            if (study.Mesh is MeshFile)
+                new SizePlan(study, MeshSize.Of(mesh)).Require(level => level.Beyond(world));
+            mesh = Model.LabelBoundaries(Refine(study, mesh, study.Mesh.Refinements), study.Physics, warn);
+            BoundaryParts.RequireFacets(mesh, study.Physics.Boundaries);
         }
 
-        Model Build(DomainScales scales)
-        {
-            using Phases.Scope phase = phases.Enter("formulas");
-            return new Model(study.Physics, mesh.Dimension, mesh.Groups, study.Time is not null, scales);
-        }
-
-        double length = Bounds.Of(mesh).LongestSide;
-        Model model = Build(resumed ?? new DomainScales(length, length * length, 1));
-        if (study.Time is not null && !model.UsesPrevious)
-        {
-            string remedy = study.Physics.System == "heat" ? "Give parameters.capacity" : "Use u_old in a formula";
-            warn($"{study.Time.Place}: no equation uses u_old, so each step is a steady problem. {remedy} for a time derivative.");
-        }
-
-        using Phases.Scope phase = phases.Enter("spaces");
-        var space = new Space(mesh, study.Order, model.Symbols.Components);
-        var moment = new Moment(0, study.Time?.Step ?? 0);
-        var sample = new SampleState(Bounds.Of(mesh), moment);
-        bool isHeldAtBoundary = Uniqueness.Check(model, mesh, space.Facets, sample);
+        (Space space, Model model, bool isHeldAtBoundary) = Formulate(study, mesh, phases, warn, resumed);
         if (model.HasAutomaticWeights && resumed is null)
         {
             using (phases.Enter("weights"))
-                model = Build(SoftestMode.Scales(model, space, isHeldAtBoundary, phases));
+                model = Build(study, mesh, SoftestMode.Scales(model, space, isHeldAtBoundary, phases), phases);
         }
 
+        using Phases.Scope phase = phases.Enter("spaces");
+        Moment moment = Start(study);
+        var sample = new SampleState(Bounds.Of(mesh), moment);
         foreach (string warning in Advice.For(model, study.Order, sample))
             warn(warning);
         var forms = new Forms(model);
@@ -62,5 +48,51 @@ internal static class Setup
         else if (study.Time is null && !model.IsLinear && resumed is null)
             FirstGuess.Improve(space, forms, sample, phases, guess);
         return new Level(space, forms, moment, guess, model.UsesPrevious ? guess : null);
+    }
+
+    /// <summary>Collective. Refines a first mesh uniformly, once it is known to have the regions and to hold the probes.</summary>
+    public static Mesh Refine(Study study, Mesh mesh, int times)
+    {
+        RegionParameters.EntriesOfLabels(study.Physics, mesh.Groups);
+        foreach (Probe probe in study.Probes)
+            Level.Locate(mesh, probe.Place, probe.Point);
+        for (int count = 0; count < times; count++)
+            mesh = Balancing.Rebalance(Bisection.RefineAll(mesh).Mesh);
+        return mesh;
+    }
+
+    /// <summary>Collective. The space and the model on a mesh with labelled boundaries. It solves nothing.</summary>
+    /// <exception cref="InputException">A formula is wrong or out of range, or the solution is not unique.</exception>
+    public static (Space Space, Model Model, bool IsHeldAtBoundary) Formulate(
+        Study study, Mesh mesh, Phases phases, Action<string> warn, DomainScales? scales = null)
+    {
+        Bounds bounds = Bounds.Of(mesh);
+        double length = bounds.LongestSide;
+        Model model = Build(study, mesh, scales ?? new DomainScales(length, length * length, 1), phases);
+        if (study.Time is not null && !model.UsesPrevious)
+        {
+            string remedy = study.Physics.System == "heat" ? "Give parameters.capacity" : "Use u_old in a formula";
+            warn($"{study.Time.Place}: no equation uses u_old, so each step is a steady problem. "
+                + $"{remedy} for a time derivative.");
+        }
+
+        using Phases.Scope phase = phases.Enter("spaces");
+        foreach (Moment moment in FirstAndLastMoment(study))
+            DataRanges.Check(model, mesh, moment, warn);
+        var space = new Space(mesh, study.Order, model.Symbols.Components);
+        return (space, model, Uniqueness.Check(model, mesh, space.Facets, new SampleState(bounds, Start(study))));
+    }
+
+    /// <summary>The moment of the initial state.</summary>
+    public static Moment Start(Study study) => new(0, study.Time?.Step ?? 0);
+
+    /// <summary>The moments of the first and the last solve, or the only one.</summary>
+    public static Moment[] FirstAndLastMoment(Study study) =>
+        study.Time is { } time ? [new(Math.Min(time.Step, time.End), time.Step), new(time.End, time.Step)] : [Start(study)];
+
+    private static Model Build(Study study, Mesh mesh, DomainScales scales, Phases phases)
+    {
+        using Phases.Scope phase = phases.Enter("formulas");
+        return new Model(study.Physics, mesh.Dimension, mesh.Groups, study.Time is not null, scales);
     }
 }

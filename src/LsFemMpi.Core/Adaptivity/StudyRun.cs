@@ -24,7 +24,7 @@ internal sealed class StudyRun : IDisposable
         (this.study, this.world, this.observer, this.phases) = (study, world, observer, phases);
         record = new RunRecord(study, world, phases);
         solver = new LevelSolver(study.Solver, phases, observer.Note);
-        refiner = new Refiner(study.Refinement, solver, phases);
+        refiner = new Refiner(study.Refinement, solver, study.Solver.Linear, phases);
         level = Setup.FirstLevel(study, world, phases, Warn, earlier is null ? null : DomainScales.From(earlier.Carried));
     }
 

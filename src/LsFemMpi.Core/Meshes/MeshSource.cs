@@ -8,6 +8,9 @@ internal abstract record MeshSource(Place Place)
 {
     /// <summary>Uniform refinements before the first level, each halving every edge.</summary>
     public int Refinements { get; init; }
+
+    /// <summary>The key that asks for them.</summary>
+    public Place RefinementsPlace { get; init; }
 }
 
 /// <summary>A Gmsh file.</summary>

@@ -16,7 +16,11 @@ internal sealed class ProblemResolver(ProblemSource source, CheckedSettings sett
         settings.Get("format");
         var study = new Study(
             new PhysicsResolver(settings).Resolve(),
-            Mesh() with { Refinements = (int)settings.Get("mesh.refine").Number },
+            Mesh() with
+            {
+                Refinements = (int)settings.Get("mesh.refine").Number,
+                RefinementsPlace = settings.Get("mesh.refine").Place,
+            },
             (int)settings.Get("order").Number,
             Refinement(),
             new SolverSettings(
@@ -72,7 +76,10 @@ internal sealed class ProblemResolver(ProblemSource source, CheckedSettings sett
             settings.Find("refinement.tolerance")?.Number,
             settings.Find("refinement.relative_tolerance")?.Number,
             (int?)Optional("refinement.levels", refines),
-            (long?)Optional("refinement.max_dofs", refines));
+            (long?)Optional("refinement.max_dofs", refines))
+        {
+            LevelsPlace = settings.Find("refinement.levels")?.Place ?? default,
+        };
         return refines && refinement is { Tolerance: null, RelativeTolerance: null, Levels: null, MaxDofs: null }
             ? refinement with { MaxDofs = (long)settings.Assume("refinement.max_dofs", Keys.DefaultMaxDofs).Number }
             : refinement;

@@ -14,7 +14,8 @@ internal static class BoundaryParts
     /// <param name="entries">The boundaries.</param>
     /// <param name="condition">Compiles a <c>where</c>.</param>
     /// <param name="warn">Takes a warning.</param>
-    public static Mesh Label(Mesh mesh, IReadOnlyList<BoundaryEntry> entries, Func<TextFormula, PointFunction> condition, Action<string> warn)
+    public static Mesh Label(
+        Mesh mesh, IReadOnlyList<BoundaryEntry> entries, Func<TextFormula, PointFunction> condition, Action<string> warn)
     {
         List<int> facets = mesh.BoundaryFacets();
 
@@ -24,11 +25,13 @@ internal static class BoundaryParts
         for (int index = 0; index < entries.Count; index++)
         {
             BoundaryEntry entry = entries[index];
-            bool[] members = entry.Where is null ? InGroup(mesh, facets, entry, warn) : Satisfying(mesh, facets, condition(entry.Where));
-            if (!mesh.World.Any(members.Contains(true)))
+            bool[] members = entry.Where is null
+                ? InGroup(mesh, facets, entry, warn)
+                : Satisfying(mesh, facets, condition(entry.Where));
+            if (entry.Where is null && !mesh.World.Any(members.Contains(true)))
             {
-                throw entry.Where?.Place.Error("no boundary facet has this true at all its vertices. Check the coordinates, and allow for round-off, as in \"x > 0.999\".")
-                    ?? entry.Place.Error("this group has no facet on the boundary. Conditions apply only there; name a group of outer facets.");
+                throw entry.Place.Error(
+                    "this group has no facet on the boundary. Conditions apply only there; name a group of outer facets.");
             }
 
             for (int facet = 0; facet < members.Length; facet++)
@@ -44,15 +47,33 @@ internal static class BoundaryParts
         return mesh with { FacetLabels = facetLabels, Groups = mesh.Groups with { Boundaries = groups, FacetLabels = labels } };
     }
 
-    /// <summary>The index of the entry whose conditions hold on facets that belong to all of <paramref name="members"/>, or -1.</summary>
+    /// <summary>The entries whose <c>where</c> matches nothing, given a mesh from <see cref="Label"/>.</summary>
+    public static IEnumerable<BoundaryEntry> WithoutFacets(Mesh labelled, IReadOnlyList<BoundaryEntry> entries) =>
+        entries.Where((_, index) => !labelled.Groups.FacetLabels.Any(members => members.Contains(index)));
+
+    /// <summary>Collective. Refuses a <c>where</c> that matches nothing.</summary>
+    public static void RequireFacets(Mesh labelled, IReadOnlyList<BoundaryEntry> entries)
+    {
+        if (WithoutFacets(labelled, entries).FirstOrDefault() is { Where: { } where })
+        {
+            Bounds bounds = Bounds.Of(labelled);
+            throw where.Place.Error(
+                $"no boundary facet has this true at all its vertices. The mesh spans {PointFunction.Describe(bounds.Low)} to "
+                + $"{PointFunction.Describe(bounds.High)}; allow for round-off, as in \"x > 0.999\".");
+        }
+    }
+
+    /// <summary>The entry whose conditions hold on facets that belong to all of <paramref name="members"/>, or -1.</summary>
     public static int Ruling(IReadOnlyList<BoundaryEntry> entries, int[] members)
     {
-        int[] conditions = [.. members.Where(index => (entries[index].Value ?? entries[index].Flux ?? entries[index].Pressure) is not null)];
+        int[] conditions =
+            [.. members.Where(index => (entries[index].Value ?? entries[index].Flux ?? entries[index].Pressure) is not null)];
         int[] particular = [.. conditions.Where(index => !IsEverything(entries[index]))];
         if (particular.Length > 1)
         {
             throw entries[particular[1]].Place.Error(
-                $"some facets also belong to '{entries[particular[0]].Name}', which gives them a second condition. Let the two not overlap; only 'all' yields.");
+                $"some facets also belong to '{entries[particular[0]].Name}', which gives them a second condition. "
+                + "Let the two not overlap; only 'all' yields.");
         }
 
         return particular.Concat(conditions).FirstOrDefault(-1);
@@ -68,9 +89,10 @@ internal static class BoundaryParts
         int[] named = GroupNames.Find(groups, entry.Name);
         if (named.Length == 0)
         {
-            string remedy = GroupNames.Find(mesh.Groups.Regions, entry.Name).Length > 0 ? "It is a region, a group of cells. " : "";
+            string kind = GroupNames.Find(mesh.Groups.Regions, entry.Name).Length > 0 ? "It is a region, a group of cells. " : "";
             throw entry.Place.Error(
-                $"the mesh has no boundary '{entry.Name}'. {remedy}{GroupNames.Suggest(entry.Name, groups, Everything)} A name of your own needs a 'where'.");
+                $"the mesh has no boundary '{entry.Name}'. {kind}{GroupNames.Suggest(entry.Name, groups, Everything)} "
+                + "A name of your own needs a 'where'.");
         }
 
         bool[] byLabel = Array.ConvertAll(mesh.Groups.FacetLabels, label => label.Intersect(named).Any());
@@ -101,7 +123,8 @@ internal static class BoundaryParts
     // The sets of all ranks, in one order.
     private static int[][] Agree(Mesh mesh, int[][] sets)
     {
-        int[] all = [.. mesh.World.AllGather(sets.SelectMany(set => set.Prepend(set.Length)).ToArray()).SelectMany(ofRank => ofRank)];
+        int[] all =
+            [.. mesh.World.AllGather(sets.SelectMany(set => set.Prepend(set.Length)).ToArray()).SelectMany(ofRank => ofRank)];
         var distinct = new SortedDictionary<string, int[]>(StringComparer.Ordinal);
         for (int at = 0; at < all.Length; at += 1 + all[at])
         {

@@ -16,6 +16,7 @@ internal static class Elasticity
                 new("f", "0", ParameterShape.LikeU),
                 .. context.OmegaParameter,
             ],
+            Choices = "The material is given either by young and poisson, or by mu and lambda.",
             Terms = new()
             {
                 ["shear"] = byYoung ? "young/(2*(1 + poisson))" : "mu",

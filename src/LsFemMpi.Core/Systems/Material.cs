@@ -68,6 +68,14 @@ internal sealed class Material
     /// <summary>The user's formulas behind the residuals, to find the one that is not finite.</summary>
     public Func<(Place Place, Node[] Entries)[]> Sources { get; }
 
+    /// <summary>The parameters that have a range, with their values.</summary>
+    public IEnumerable<(Parameter Parameter, Place Place, Tensor Value)> Bounded => system.Parameters
+        .Where(parameter => double.IsFinite(parameter.Above))
+        .Select(parameter => (
+            parameter,
+            parameters[parameter.Name].Place,
+            Evaluate(vocabulary.ForUser(parameters, vocabulary.Unknowns()), parameter)));
+
     public int RankOfU => symbols.Components == 1 ? 0 : 1;
 
     public static bool IsWord(Formula formula, string word) =>

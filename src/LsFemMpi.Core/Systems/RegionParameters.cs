@@ -13,19 +13,19 @@ internal sealed class RegionParameters
     public RegionParameters(Physics physics, MeshGroups groups)
     {
         this.physics = physics;
-        int[][] groupsOfEntry = [.. physics.Regions.Select(entry => Find(entry, groups))];
         var known = new Dictionary<string, int>();
-        SetOfLabel = Array.ConvertAll(groups.CellLabels, label =>
+        SetOfLabel = [.. EntriesOfLabels(physics, groups).Zip(groups.CellLabels, (entries, label) =>
         {
-            int[] entries = [.. Enumerable.Range(0, groupsOfEntry.Length).Where(entry => groupsOfEntry[entry].Intersect(label).Any())];
             if (known.TryAdd(string.Join(' ', entries), sets.Count))
             {
                 sets.Add(Merge([.. entries.Select(entry => physics.Regions[entry])]));
-                descriptions.Add(physics.Regions.Count == 0 ? "" : label.Length == 0 ? " outside the regions" : $" in region '{GroupNames.Display(groups.Regions[label[0]])}'");
+                descriptions.Add(physics.Regions.Count == 0 ? ""
+                    : label.Length == 0 ? " outside the regions"
+                    : $" in region '{GroupNames.Display(groups.Regions[label[0]])}'");
             }
 
             return known[string.Join(' ', entries)];
-        });
+        })];
     }
 
     /// <summary>What the user has given, for each distinct part.</summary>
@@ -33,7 +33,17 @@ internal sealed class RegionParameters
 
     public int[] SetOfLabel { get; }
 
-    private IEnumerable<KeyValuePair<string, Formula>> AllGiven => physics.Parameters.Concat(physics.Regions.SelectMany(region => region.Parameters));
+    private IEnumerable<KeyValuePair<string, Formula>> AllGiven =>
+        physics.Parameters.Concat(physics.Regions.SelectMany(region => region.Parameters));
+
+    /// <summary>For each cell label, the entries of <c>[regions]</c> that name one of its groups.</summary>
+    public static int[][] EntriesOfLabels(Physics physics, MeshGroups groups)
+    {
+        int[][] named = [.. physics.Regions.Select(entry => Find(entry, groups))];
+        return Array.ConvertAll(
+            groups.CellLabels,
+            label => Enumerable.Range(0, named.Length).Where(entry => named[entry].Intersect(label).Any()).ToArray());
+    }
 
     public Dictionary<string, Formula> WithDefaults(int set, SystemDefinition system)
     {
@@ -41,10 +51,7 @@ internal sealed class RegionParameters
         foreach (Parameter parameter in system.Parameters.Where(parameter => !parameters.ContainsKey(parameter.Name)))
         {
             var place = new Place(physics.Place.Source, $"parameters.{parameter.Name}");
-            string[] strangers = [.. sets[set].Keys.Except(system.Parameters.Select(known => known.Name))];
-            string given = strangers.Length > 0 ? $" The file gives {string.Join(", ", strangers.Select(name => $"'{name}'"))}." : "";
-            parameters[parameter.Name] = new TextFormula(place, parameter.Default ?? throw place.Error(
-                $"{physics.System} needs this parameter{descriptions[set]}. Add it to [parameters].{given}"));
+            parameters[parameter.Name] = new TextFormula(place, parameter.Default ?? throw place.Error(Missing(set, system)));
         }
 
         return parameters;
@@ -59,13 +66,10 @@ internal sealed class RegionParameters
     /// <summary>Refuses a parameter that nothing uses, since it is most likely mistyped.</summary>
     public void CheckUse(HashSet<string> usedByFormulas, IEnumerable<SystemDefinition> systems)
     {
-        string[] declared = [.. systems.SelectMany(system => system.Parameters).Select(parameter => parameter.Name)];
-        foreach ((string name, Formula formula) in AllGiven.Where(parameter => !usedByFormulas.Contains(parameter.Key) && !declared.Contains(parameter.Key)))
-        {
-            string[] known = [.. declared, .. usedByFormulas, .. physics.System is "custom" or "sea-ice" ? Array.Empty<string>() : ["omega"]];
-            throw formula.Place.Error(
-                $"nothing uses this parameter. {(known.Length > 0 ? Spelling.Suggest(name, known) + " Otherwise remove it." : "Remove it.")}");
-        }
+        string[] used =
+            [.. systems.SelectMany(system => system.Parameters).Select(parameter => parameter.Name), .. usedByFormulas];
+        foreach ((string name, Formula formula) in AllGiven.Where(parameter => !used.Contains(parameter.Key)))
+            throw formula.Place.Error($"nothing uses this parameter. {WhyUnused(name, used)}");
     }
 
     private static int[] Find(RegionEntry entry, MeshGroups groups)
@@ -73,13 +77,39 @@ internal sealed class RegionParameters
         int[] named = GroupNames.Find(groups.Regions, entry.Name);
         if (named.Length == 0)
         {
-            string remedy = groups.Regions.Length == 0 ? "It has no groups of cells; define them in Gmsh." : GroupNames.Suggest(entry.Name, groups.Regions);
-            throw entry.Place.Error($"the mesh has no region '{entry.Name}'. {remedy}");
+            string remedy = groups.Regions.Length == 0
+                ? "It has no groups of cells; define them in Gmsh."
+                : GroupNames.Suggest(entry.Name, groups.Regions);
+            string kind = GroupNames.Find(groups.Boundaries, entry.Name).Length > 0 ? "That is a boundary. " : "";
+            throw entry.Place.Error($"the mesh has no region '{entry.Name}'. {kind}{remedy}");
         }
 
         return groups.CellLabels.Any(label => label.Intersect(named).Any())
             ? named
             : throw entry.Place.Error("this group has no cells. Add its surfaces or volumes to it in Gmsh, or remove it here.");
+    }
+
+    private string Missing(int set, SystemDefinition system)
+    {
+        string[] strangers = [.. sets[set].Keys.Except(system.Parameters.Select(known => known.Name))];
+        string given = strangers.Length > 0 ? $" The file gives {string.Join(", ", strangers.Select(name => $"'{name}'"))}." : "";
+        return $"{physics.System} needs this parameter{descriptions[set]}. Add it to [parameters].{given} {system.Choices}"
+            .TrimEnd();
+    }
+
+    private string WhyUnused(string name, string[] used)
+    {
+        SystemDefinition With(bool hasTime, params string[] given) =>
+            SystemDefinition.Of(physics, new SystemContext(given.ToHashSet(), hasTime));
+        string[] Declared(bool hasTime, params string[] given) =>
+            [.. With(hasTime, given).Parameters.Select(known => known.Name)];
+
+        if (Declared(hasTime: false, name).Contains(name))
+            return $"{With(hasTime: false).Choices} Remove it.".TrimStart();
+        if (Declared(hasTime: true, name).Contains(name))
+            return "It acts only in time steps. Add time.end and time.step, or remove it.";
+        string[] known = [.. used, .. Declared(hasTime: true, "capacity", "omega")];
+        return known.Length > 0 ? $"{Spelling.Suggest(name, known)} Otherwise remove it." : "Remove it.";
     }
 
     private Dictionary<string, Formula> Merge(RegionEntry[] entries)

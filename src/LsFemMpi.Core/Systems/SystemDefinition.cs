@@ -54,6 +54,9 @@ internal sealed record SystemDefinition
 
     public IReadOnlyList<Parameter> Parameters { get; init; } = [];
 
+    /// <summary>For messages: a sentence on the parameters that stand in for each other.</summary>
+    public string Choices { get; init; } = "";
+
     /// <summary>Named sub-expressions, which the user's formulas do not see.</summary>
     public Dictionary<string, string> Terms { get; init; } = [];
 

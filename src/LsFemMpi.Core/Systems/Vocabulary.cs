@@ -3,7 +3,7 @@ using LsFemMpi.Spaces;
 
 namespace LsFemMpi.Systems;
 
-/// <summary>The names that formulas may use in each part of a problem, and a record of the parameters that they did use.</summary>
+/// <summary>The names that formulas may use in each part of a problem, and the parameters that they did use.</summary>
 internal sealed class Vocabulary
 {
     private static readonly string[] Names = ["u", "sigma", "u_old", "t", "dt", "n"];
@@ -19,7 +19,7 @@ internal sealed class Vocabulary
         Node[] Row(Node[] matrix, int row) => matrix[(row * dimension)..((row + 1) * dimension)];
         var gradients = new Dictionary<Node, Node[]>();
         foreach (Node coordinate in symbols.Position)
-            gradients[coordinate] = Array.ConvertAll(symbols.Position, other => other == coordinate ? symbols.Graph.One : symbols.Graph.Zero);
+            gradients[coordinate] = [.. symbols.Position.Select(other => symbols.Graph.Constant(other == coordinate ? 1 : 0))];
         foreach (FieldSymbols field in symbols.Fields)
         {
             for (int component = 0; component < symbols.Components; component++)
@@ -55,10 +55,13 @@ internal sealed class Vocabulary
         return names;
     }
 
-    public Dictionary<string, Tensor> WithNormal(Dictionary<string, Tensor> names) => new(names) { ["n"] = Tensor.Vector(symbols.Normal) };
+    public Dictionary<string, Tensor> WithNormal(Dictionary<string, Tensor> names) =>
+        new(names) { ["n"] = Tensor.Vector(symbols.Normal) };
 
-    /// <summary>Whether the solver gives this name a meaning, so that a parameter cannot have it. A parameter n hides the normal.</summary>
-    public bool IsTaken(string name) => Scope.IsReserved(name) && name != "n" && (HasTime || name is not ("u_old" or "dt" or "t"));
+    /// <summary>Whether the solver gives this name a meaning, so that a parameter cannot have it.</summary>
+    /// <remarks>A parameter n hides the normal.</remarks>
+    public bool IsTaken(string name) =>
+        Scope.IsReserved(name) && name != "n" && (HasTime || name is not ("u_old" or "dt" or "t"));
 
     /// <summary>A scope for the user's formulas.</summary>
     public Scope ForUser(IReadOnlyDictionary<string, Formula> parameters, Dictionary<string, Tensor> names)
@@ -71,7 +74,8 @@ internal sealed class Vocabulary
     public Scope ForSystem(IReadOnlyDictionary<string, Formula> terms, Dictionary<string, Tensor> names) =>
         new(symbols.Graph, symbols.Dimension, terms, names, derivatives)
         {
-            Unavailable = Names.Where(name => !names.ContainsKey(name) && !terms.ContainsKey(name)).ToDictionary(name => name, WhyUnavailable),
+            Unavailable = Names.Where(name => !names.ContainsKey(name) && !terms.ContainsKey(name))
+                .ToDictionary(name => name, WhyUnavailable),
         };
 
     private string WhyUnavailable(string name) => name switch

@@ -50,8 +50,10 @@ public class ProblemResolverTests
             [boundaries.top]
             """);
         Study study = problem.Study;
-        Assert.Equal(new MeshShape(new("p.toml:10", "mesh.divisions"), 3, 5) { Refinements = 2 }, study.Mesh);
-        Assert.Equal(new(RefinementMode.InexactNewton, 0.3, 0.2, 1e-3, 0.02, 4, 13_000_000_000), study.Refinement);
+        var shape = new MeshShape(new("p.toml:10", "mesh.divisions"), 3, 5);
+        Assert.Equal(shape with { Refinements = 2, RefinementsPlace = new("p.toml:10", "mesh.refine") }, study.Mesh);
+        var refinement = new RefinementSettings(RefinementMode.InexactNewton, 0.3, 0.2, 1e-3, 0.02, 4, 13_000_000_000);
+        Assert.Equal(refinement, study.Refinement with { LevelsPlace = default });
         Assert.Equal(new SolverSettings(0.01, LinearSolverKind.Direct, 7), study.Solver);
         Assert.Equal((3, 2.0, 0.25, FieldOutput.All), (study.Order, study.Time!.End, study.Time.Step, problem.Fields));
         Assert.Equal([1, 0.5, -2], Assert.Single(study.Probes).Point);

@@ -1,0 +1,91 @@
+using LsFemMpi.Elements;
+using LsFemMpi.Formulas;
+using LsFemMpi.Meshes;
+using LsFemMpi.Spaces;
+
+namespace LsFemMpi.Systems;
+
+/// <summary>Finds what a solve would not notice: a parameter out of its range, or an exact u that is not finite.</summary>
+internal static class DataRanges
+{
+    private const int CellsAtOnce = 4096;
+
+    /// <summary>Collective. A parameter that uses u is taken at the first guess, and so earns only a warning.</summary>
+    /// <exception cref="InputException">A value is out of range inside some cell.</exception>
+    public static void Check(Model model, Mesh mesh, Moment moment, Action<string> warn)
+    {
+        Symbols symbols = model.Symbols;
+        foreach (Material material in model.Materials)
+        {
+            // Errors and sources use only its derivatives, and those of a root are finite everywhere.
+            foreach (Node component in material.ExactU ?? [])
+            {
+                var exact = new PointFunction(symbols, component, model.Physics.Exact!.U.Place);
+                mesh.World.Together(() =>
+                {
+                    foreach (double[] points in Samples(model, material, mesh))
+                        exact.Evaluate(points, moment);
+                });
+            }
+
+            foreach ((Parameter parameter, Place place, Tensor value) in material.Bounded)
+            {
+                bool ofState = Graph.DependsOn(value.Entries, [.. symbols.Current.All, .. symbols.Previous.All]);
+                Node outside = material.Weighting.AtStart([Outside(symbols, parameter, value, orOnTheEdge: !ofState)])[0];
+                if (outside.IsZero)
+                    continue;
+                string? point = FirstPoint(model, material, mesh, new PointFunction(symbols, outside, place), moment);
+                int rank = (int)mesh.World.Min(point is null ? mesh.World.Size : mesh.World.Rank);
+                if (rank == mesh.World.Size)
+                    continue;
+                string where = mesh.World.Broadcast(point, rank) + (moment.Step > 0 ? $", t = {moment.Time:G6}" : "");
+                string range = value.Rank == 2 ? "positive definite"
+                    : double.IsFinite(parameter.Below) ? $"between {parameter.Above} and {parameter.Below}"
+                    : $"greater than {parameter.Above}";
+                if (!ofState)
+                    throw place.Error($"the value is out of range at {where}. Make it {range} everywhere.");
+                warn($"{place}: the value is out of range at {where} for the first guess of u. It should be {range}.");
+            }
+        }
+    }
+
+    // Not zero where the value is out of range. A matrix is judged by the leading minors of its symmetric part.
+    private static Node Outside(Symbols symbols, Parameter parameter, Tensor value, bool orOnTheEdge)
+    {
+        Graph graph = symbols.Graph;
+        Node Before(Node low, Node high) => graph.Less(low, high) + (orOnTheEdge ? graph.Equal(low, high) : graph.Zero);
+        if (value.Rank == 0)
+        {
+            Node scalar = value.Entries[0];
+            Node tooHigh = double.IsFinite(parameter.Below) ? Before(graph.Constant(parameter.Below), scalar) : graph.Zero;
+            return Before(scalar, graph.Constant(parameter.Above)) + tooHigh;
+        }
+
+        int size = symbols.Dimension;
+        Node At(int row, int column) => value.Entries[row * size + column] + value.Entries[column * size + row];
+        Node Minor(int row, int column) => At(0, 0) * At(row, column) - At(row, 0) * At(0, column);
+        List<Node> minors = [At(0, 0), Minor(1, 1)];
+        if (size == 3)
+            minors.Add(Minor(1, 1) * Minor(2, 2) - Minor(1, 2) * Minor(1, 2));
+        return graph.Sum(minors.Select(minor => Before(minor, graph.Zero)));
+    }
+
+    private static string? FirstPoint(Model model, Material material, Mesh mesh, PointFunction outside, Moment moment)
+    {
+        foreach (double[] points in Samples(model, material, mesh))
+        {
+            if (outside.Evaluate(points, moment).AsSpan().IndexOfAnyExcept(0) is >= 0 and int found)
+                return PointFunction.Describe(points.AsSpan(found * 2 * mesh.Dimension, mesh.Dimension));
+        }
+
+        return null;
+    }
+
+    // A few points inside each of a material's cells.
+    private static IEnumerable<double[]> Samples(Model model, Material material, Mesh mesh)
+    {
+        double[][] inCell = Quadrature.OfDegree(mesh.Dimension, 2).Points;
+        return Enumerable.Range(0, mesh.CellCount).Where(cell => model.MaterialOf(mesh.CellLabels[cell]) == material)
+            .Chunk(CellsAtOnce).Select(cells => Interpolation.Points(mesh, [.. cells], inCell, Interpolation.WholeCell));
+    }
+}
