@@ -34,6 +34,10 @@ public sealed class MistakeTests : IDisposable
         [Plain + "parameters.f = 't'", "parameters.f", "no time steps"],
         [Plain + "parameters.kapa = 3", "parameters.kapa: nothing uses", "'kappa'"],
         [Plates + "regions.both.kapa = 3", "regions.both.kapa: nothing uses", "'kappa'"],
+        [Plain + "parameters.k = 3", "parameters.k: nothing uses", "'kappa'"],
+        [Plain + "parameters.order = 1", "parameters.order", "top of the file"],
+        [Plates + "parameters.kappa = 'q'\nregions.2.q = 3", "parameters.kappa", "only [regions] sets it"],
+        [Plain + "parameters.f = 'log(u)'\ninitial.u = -1", "parameters.f", "not finite", "initial.u"],
         [Plain + "parameters.capacity = 3", "parameters.capacity: nothing uses", "time.end"],
         [Plain + "time = {end = 1, step = 1}\nparameters.capcity = 3", "parameters.capcity: nothing uses", "'capacity'"],
         [Solid + "parameters = {mu = 1, poisson = 0.3}", "parameters.young", "'mu'", "mu and lambda"],
@@ -120,12 +124,16 @@ public sealed class MistakeTests : IDisposable
         Assert.Single(Directory.GetFileSystemEntries(folder.Path));
     }
 
-    // Only the last rank's heap is limited, and the others wait for it in a collective call.
+    // Only the last rank's heap is too small for its part of the mesh, and the others wait for it in a collective call.
     [Fact]
     public void AnUnexpectedExceptionOnOneRankEndsAll()
     {
-        var options = new LaunchOptions { WorkingFolder = folder.Path, Environment = { ["TMPDIR"] = folder.Path } };
-        string[] run = [folder.Write("problem.toml", Plain), "--set", "mesh.divisions=500"];
+        var options = new LaunchOptions
+        {
+            WorkingFolder = folder.Path,
+            Environment = { ["TMPDIR"] = folder.Path, [AvailableMemory.Variable] = "1e6" },
+        };
+        string[] run = [folder.Write("problem.toml", Plain), "--set", "mesh.divisions=3000"];
         string[] limited = [":", "-n", "1", "env", "DOTNET_GCHeapHardLimit=0x4000000", Launcher.Program, .. run];
         AssertOneError(Launcher.Run(2, options, [.. run, .. limited]), 1, "rank 2 ran out of memory");
     }
@@ -143,7 +151,7 @@ public sealed class MistakeTests : IDisposable
     public void WhatOnlyLooksLikeAMistakeRuns()
     {
         WriteMeshes();
-        Ranks.Run(3, (_, path) =>
+        Ranks.Run(3, (world, path) =>
         {
             // Each problem has u = 3 everywhere.
             string[] problems =
@@ -153,12 +161,36 @@ public sealed class MistakeTests : IDisposable
                 Heat + Square + "parameters.edge = 0.999\nboundaries.end = {where = 'x > edge', u = 3}",
                 Heat + Square + "boundaries.left.u = 3\nparameters.kappa = [[1, 2], [-2, 1]]\nboundaries.all.u = 3",
                 Heat + "mesh.file = 'plates.msh'\nboundaries.1.u = 3\nparameters.a = 2\nregions.2.kappa = 'a'",
+                Heat + "mesh.file = 'plates.msh'\nboundaries.1.u = 3\nparameters = {a = 2, kappa = 'a'}\nregions.1.kappa = 1",
+                Heat + Square + "boundaries.left.u = 3\nparameters = {a = 'sqrt(x - 0.5)', kappa = 'if(x > 0.5, 1 + a, 1)'}",
                 Heat + "mesh.file = 'plates.msh'\nboundaries.'co\u0302te\u0301 bas'.u = 3",
             ];
             foreach (string toml in problems)
             {
+                Inspection.Of(Problem.Parse(toml, path).Draft.Resolve().Study, world, Assert.Fail);
                 using Solution solution = Simulation.Run(Problem.Parse(toml, path), Ranks.Runtime.World);
                 Assert.Equal(3, solution.Evaluate([0.5, 0.5])[0], 1e-6);
+            }
+        }, folder.Path);
+    }
+
+    [Fact]
+    public void WhatMayBeAMistakeGetsAWarning()
+    {
+        WriteMeshes();
+        Ranks.Run(3, (world, path) =>
+        {
+            (string, string)[] doubts =
+            [
+                (Plain + "boundaries.right = {where = 'x > 0.4', u = 1}", "also outside the mesh's group 'right'"),
+                (Plain + "parameters.kappa = '-1 - u^2'", "parameters.kappa: the value is out of range"),
+                (Plates + "time = {end = 1, step = 1}\nregions.2.capacity = 1", "in some regions no equation uses u_old"),
+            ];
+            foreach ((string toml, string part) in doubts)
+            {
+                var warnings = new List<string>();
+                Inspection.Of(Problem.Parse(toml, path).Draft.Resolve().Study, world, warnings.Add);
+                Assert.Contains(part, Assert.Single(warnings));
             }
         }, folder.Path);
     }

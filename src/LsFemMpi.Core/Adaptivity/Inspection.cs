@@ -49,22 +49,32 @@ internal sealed record Inspection(SizePlan Sizes, Bounds Bounds, GroupCensus Gro
         }
 
         (Space space, Model model, _) = Setup.Formulate(study, labelled, new Phases(), warn);
+        Bounds bounds = Bounds.Of(mesh);
+        foreach (string warning in Advice.For(model, study.Order, new SampleState(bounds, Setup.Start(study))))
+            warn(warning);
         TryFormulas(study, space, model);
         var groups = new GroupCensus(study.Physics, mesh, labelled, Math.Pow(shortfall, 1.0 / mesh.Dimension));
-        return new Inspection(sizes, Bounds.Of(mesh), groups, world.Sum(mesh.CellCount));
+        return new Inspection(sizes, bounds, groups, world.Sum(mesh.CellCount));
     }
 
-    // Evaluates the data where a run would. What uses u waits for the run, which chooses the first guess.
+    // Evaluates the data where a run would. What uses u is judged only if the run will not choose its own first guess.
     private static void TryFormulas(Study study, Space space, Model model)
     {
         double[] state = space.NewVector();
         Interpolation.SetU(space, label => model.MaterialOf(label).Initial, Setup.Start(study), state);
         var domain = new Domain(space, new Forms(model));
         var boundary = new BoundaryValues(space, (cell, facet) => model.ConditionOf(cell, facet).Constraints);
+        bool isTheGuess = study.Time is not null || model.IsLinear || Setup.HasGivenGuess(model);
+        double[]?[] fields = [state, state, null];
+        int degree = 2 * study.Order + 2;
         foreach (Moment moment in Setup.FirstAndLastMoment(study))
         {
-            NonFinite.Blame(domain, [state, state, null], moment, 2 * study.Order, dataOnly: true);
             boundary.Evaluate(moment, space.NewVector());
+
+            // A parameter may well be infinite where an 'if' does not use it, so the search for a cause needs an effect.
+            if (!Estimate.Of(domain, fields, moment, degree).IsFinite)
+                NonFinite.Blame(domain, fields, moment, degree, dataOnly: !isTheGuess);
+            isTheGuess = false;
         }
     }
 }

@@ -150,7 +150,7 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
         int degree = Math.Min(newton!.Degree + 2, Quadrature.HighestDegree);
         Estimate estimate = Estimate.Of(domain!, level.Fields, level.Moment, degree);
         Floor = newton.Floor;
-        if (double.IsFinite(estimate.Functional + estimate.Oscillation + (estimate.Errors is var (u, sigma) ? u + sigma : 0)))
+        if (estimate.IsFinite)
             return level with { Estimate = estimate };
         NonFinite.Blame(domain!, level.Fields, level.Moment, degree, dataOnly: true);
         throw new SolverException("the equations are not finite somewhere at the solution that was found");

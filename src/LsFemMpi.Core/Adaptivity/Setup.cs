@@ -1,3 +1,4 @@
+using LsFemMpi.Formulas;
 using LsFemMpi.LeastSquares;
 using LsFemMpi.Meshes;
 using LsFemMpi.Parallel;
@@ -43,7 +44,7 @@ internal static class Setup
             warn(warning);
         var forms = new Forms(model);
         double[] guess = space.NewVector();
-        if (model.Materials.SelectMany(material => material.Initial).Any(component => !component.Expression.IsZero))
+        if (HasGivenGuess(model))
             Interpolation.SetU(space, label => model.MaterialOf(label).Initial, moment, guess);
         else if (study.Time is null && !model.IsLinear && resumed is null)
             FirstGuess.Improve(space, forms, sample, phases, guess);
@@ -69,12 +70,8 @@ internal static class Setup
         Bounds bounds = Bounds.Of(mesh);
         double length = bounds.LongestSide;
         Model model = Build(study, mesh, scales ?? new DomainScales(length, length * length, 1), phases);
-        if (study.Time is not null && !model.UsesPrevious)
-        {
-            string remedy = study.Physics.System == "heat" ? "Give parameters.capacity" : "Use u_old in a formula";
-            warn($"{study.Time.Place}: no equation uses u_old, so each step is a steady problem. "
-                + $"{remedy} for a time derivative.");
-        }
+        if (study.Time is not null)
+            WarnOfSteadyParts(model, study.Time, warn);
 
         using Phases.Scope phase = phases.Enter("spaces");
         foreach (Moment moment in FirstAndLastMoment(study))
@@ -83,12 +80,27 @@ internal static class Setup
         return (space, model, Uniqueness.Check(model, mesh, space.Facets, new SampleState(bounds, Start(study))));
     }
 
+    public static bool HasGivenGuess(Model model) =>
+        model.Materials.SelectMany(material => material.Initial).Any(component => !component.Expression.IsZero);
+
     /// <summary>The moment of the initial state.</summary>
     public static Moment Start(Study study) => new(0, study.Time?.Step ?? 0);
 
     /// <summary>The moments of the first and the last solve, or the only one.</summary>
     public static Moment[] FirstAndLastMoment(Study study) =>
         study.Time is { } time ? [new(Math.Min(time.Step, time.End), time.Step), new(time.End, time.Step)] : [Start(study)];
+
+    private static void WarnOfSteadyParts(Model model, TimeSettings time, Action<string> warn)
+    {
+        bool[] stores = [.. model.Materials.Select(material =>
+            Graph.DependsOn(material.Residuals.SelectMany(residual => residual.Entries), model.Symbols.Previous.All))];
+        string? cause = !model.UsesPrevious ? "no equation uses u_old, so each step is a steady problem"
+            : stores.Distinct().Count() > 1 ? "in some regions no equation uses u_old, so those are steady"
+            : null;
+        string remedy = model.Physics.System == "heat" ? "Give parameters.capacity" : "Use u_old in a formula";
+        if (cause is not null)
+            warn($"{time.Place}: {cause}. {remedy} for a time derivative.");
+    }
 
     private static Model Build(Study study, Mesh mesh, DomainScales scales, Phases phases)
     {

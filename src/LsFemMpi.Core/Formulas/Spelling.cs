@@ -13,7 +13,7 @@ internal static class Spelling
         if (names.Length == 0)
             return "There are none.";
         string nearest = names.MinBy(candidate => Distance(name, candidate))!;
-        if (Distance(name, nearest) <= Math.Max(1, (Comparable(name).Length + 1) / 3))
+        if (Distance(name, nearest) <= (Comparable(name).Length + 1) / 3)
             return $"Did you mean '{nearest}'?";
         string listed = string.Join(", ", names.Take(MostNamesListed).Select(candidate => $"'{candidate}'"));
         return names.Length <= MostNamesListed ? $"Use one of {listed}." : $"The nearest is '{nearest}'.";

@@ -15,6 +15,8 @@ namespace LsFemMpi.LeastSquares;
 internal sealed record Estimate(
     double[] Indicators, double Functional, double Oscillation, double Size, double Inverted, (double U, double Sigma)? Errors, Dictionary<string, double> Quantities)
 {
+    public bool IsFinite => double.IsFinite(Functional + Oscillation + (Errors is var (u, sigma) ? u + sigma : 0));
+
     /// <summary>Collective.</summary>
     public static Estimate Of(Domain domain, double[]?[] fields, Moment moment, int degree)
     {

@@ -34,6 +34,8 @@ internal static class BoundaryParts
                     "this group has no facet on the boundary. Conditions apply only there; name a group of outer facets.");
             }
 
+            if (entry.Where is not null)
+                WarnOfNamesake(mesh, facets, entry, members, warn);
             for (int facet = 0; facet < members.Length; facet++)
                 setOf[facet] = members[facet] ? sets.With(setOf[facet], index) : setOf[facet];
         }
@@ -99,6 +101,18 @@ internal static class BoundaryParts
         if (named.Sum(group => groups[group].InteriorFacets) is > 0 and int interior && byLabel.Contains(true))
             warn($"{entry.Place}: {interior} facets of this group lie inside the domain, and are left out.");
         return [.. facets.Select(facet => byLabel[mesh.FacetLabels[facet]])];
+    }
+
+    // Whoever adds a 'where' to a group's name may mean a part of that group.
+    private static void WarnOfNamesake(Mesh mesh, List<int> facets, BoundaryEntry entry, bool[] members, Action<string> warn)
+    {
+        int[] named = GroupNames.Find(mesh.Groups.Boundaries, entry.Name);
+        bool IsInGroup(int facet) => mesh.Groups.FacetLabels[mesh.FacetLabels[facet]].Intersect(named).Any();
+        if (named.Length > 0 && mesh.World.Any(facets.Where((_, index) => members[index]).Any(facet => !IsInGroup(facet))))
+        {
+            warn($"{entry.Where!.Place}: this picks from the whole boundary, also outside the mesh's group '{entry.Name}'. "
+                + "If that is meant, give the part another name.");
+        }
     }
 
     private static bool[] Satisfying(Mesh mesh, List<int> facets, PointFunction condition)

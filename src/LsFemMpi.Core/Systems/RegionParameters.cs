@@ -57,8 +57,10 @@ internal sealed class RegionParameters
         return parameters;
     }
 
+    /// <summary>Refuses reserved names, and tells the vocabulary which others the regions define.</summary>
     public void CheckNames(Vocabulary vocabulary)
     {
+        vocabulary.Regional.UnionWith(physics.Regions.SelectMany(region => region.Parameters.Keys));
         foreach ((string name, Formula formula) in AllGiven.Where(parameter => vocabulary.IsTaken(parameter.Key)))
             throw formula.Place.Error($"'{name}' already has a meaning in formulas. Give the parameter another name.");
     }
@@ -66,8 +68,17 @@ internal sealed class RegionParameters
     /// <summary>Refuses a parameter that nothing uses, since it is most likely mistyped.</summary>
     public void CheckUse(HashSet<string> usedByFormulas, IEnumerable<SystemDefinition> systems)
     {
-        string[] used =
-            [.. systems.SelectMany(system => system.Parameters).Select(parameter => parameter.Name), .. usedByFormulas];
+        List<string> used =
+            [.. systems.SelectMany(system => system.Parameters).Select(parameter => parameter.Name).Union(usedByFormulas)];
+
+        // A value that every region overrides is never evaluated, but what it mentions is no typing mistake.
+        HashSet<string> unseen = [.. physics.Parameters.Keys.Except(used)];
+        for (int next = 0; next < used.Count && unseen.Count > 0; next++)
+        {
+            if (physics.Parameters.TryGetValue(used[next], out Formula? value))
+                used.AddRange(Scope.NamesIn(value).Where(unseen.Remove));
+        }
+
         foreach ((string name, Formula formula) in AllGiven.Where(parameter => !used.Contains(parameter.Key)))
             throw formula.Place.Error($"nothing uses this parameter. {WhyUnused(name, used)}");
     }
@@ -97,13 +108,15 @@ internal sealed class RegionParameters
             .TrimEnd();
     }
 
-    private string WhyUnused(string name, string[] used)
+    private string WhyUnused(string name, List<string> used)
     {
         SystemDefinition With(bool hasTime, params string[] given) =>
             SystemDefinition.Of(physics, new SystemContext(given.ToHashSet(), hasTime));
         string[] Declared(bool hasTime, params string[] given) =>
             [.. With(hasTime, given).Parameters.Select(known => known.Name)];
 
+        if (name == "order")
+            return "The order of the elements belongs at the top of the file, above the first [table].";
         if (Declared(hasTime: false, name).Contains(name))
             return $"{With(hasTime: false).Choices} Remove it.".TrimStart();
         if (Declared(hasTime: true, name).Contains(name))

@@ -34,6 +34,9 @@ internal sealed class Vocabulary
 
     public bool HasTime { get; }
 
+    /// <summary>The parameters that some region sets, to explain why they are missing elsewhere.</summary>
+    public HashSet<string> Regional { get; } = [];
+
     public IEnumerable<string> UsedParameters => userScopes.SelectMany(scope => scope.UsedParameters);
 
     /// <summary>Position and time.</summary>
@@ -74,12 +77,13 @@ internal sealed class Vocabulary
     public Scope ForSystem(IReadOnlyDictionary<string, Formula> terms, Dictionary<string, Tensor> names) =>
         new(symbols.Graph, symbols.Dimension, terms, names, derivatives)
         {
-            Unavailable = Names.Where(name => !names.ContainsKey(name) && !terms.ContainsKey(name))
+            Unavailable = Names.Union(Regional).Where(name => !names.ContainsKey(name) && !terms.ContainsKey(name))
                 .ToDictionary(name => name, WhyUnavailable),
         };
 
     private string WhyUnavailable(string name) => name switch
     {
+        _ when Regional.Contains(name) => "only [regions] sets it; give it a value under [parameters] too",
         "n" => "the normal exists only in the formulas of a boundary",
         "t" or "dt" or "u_old" when !HasTime => "the problem has no time steps; add time.end and time.step",
         _ => "this value must be known before the solve; write it in x, y, z and t",
