@@ -29,6 +29,9 @@ public class SummaryTests
         LinearIterations = 17,
         Imbalance = 1.02,
         PeakMemoryMb = [81, 79],
+        Messages = [12, 14],
+        Bytes = [6e9, 800],
+        Collectives = [5, 5],
         Seconds = new Dictionary<string, double> { ["linear_solve"] = 0.05 },
         Quantities = new Dictionary<string, double> { ["active_set"] = 0.75 },
         Time = 2,
@@ -58,6 +61,10 @@ public class SummaryTests
         JsonNode written = Written(result);
         Assert.All(expected, field => Assert.True(JsonNode.DeepEquals(field.Value, written[field.Key]), field.Key));
         Assert.Equal(("3.18", "-ksp_view"), ((string?)written["versions"]!["petsc"], (string?)written["petsc_options"]));
+
+        // Checkpoints rely on reading all of it back.
+        RunResult read = ResultReader.Read(JsonSerializer.SerializeToElement(written));
+        Assert.Equal(JsonSerializer.Serialize(result), JsonSerializer.Serialize(read));
     }
 
     [Fact]
