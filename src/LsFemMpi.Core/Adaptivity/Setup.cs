@@ -51,7 +51,7 @@ internal static class Setup
         return new Level(space, forms, moment, guess, model.UsesPrevious ? guess : null);
     }
 
-    /// <summary>Collective. Refines a first mesh uniformly, once it is known to have the regions and to hold the probes.</summary>
+    /// <summary>Collective. Refines a first mesh uniformly, once the regions and the probes are found in it.</summary>
     public static Mesh Refine(Study study, Mesh mesh, int times)
     {
         RegionParameters.EntriesOfLabels(study.Physics, mesh.Groups);
