@@ -13,6 +13,7 @@ internal sealed class StudyRun : IDisposable
     private readonly RunRecord record;
     private readonly LevelSolver solver;
     private readonly Refiner refiner;
+    private readonly Soundness soundness;
     private Level level;
     private string? shortfall;
     private bool hasFinishedALevel;
@@ -25,6 +26,7 @@ internal sealed class StudyRun : IDisposable
         record = new RunRecord(study, world, phases);
         solver = new LevelSolver(study.Solver, phases, observer.Note);
         refiner = new Refiner(study.Refinement, solver, study.Solver.Linear, phases);
+        soundness = new Soundness(study.Solver, phases, Warn);
         level = Setup.FirstLevel(study, world, phases, Warn, earlier is null ? null : DomainScales.From(earlier.Carried));
     }
 
@@ -125,8 +127,7 @@ internal sealed class StudyRun : IDisposable
         {
             world.StopIfAsked();
             Level solved = solver.Solve(level);
-            if (solved.Estimate!.Functional > solver.Floor)
-                new Soundness(study.Solver, phases, Warn).Check(solved, level, solver.Domain);
+            soundness.Check(solved, solver);
             level = FinishLevel(solved, inexact: null);
         }
         catch (StopException) when (!hasFinishedALevel)

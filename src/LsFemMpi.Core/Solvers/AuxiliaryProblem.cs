@@ -47,8 +47,11 @@ internal sealed class AuxiliaryProblem : IDisposable
                 given with { Value = holdsAtRobin && given.Flux is null ? zero : given.Value, Flux = null }));
         boundary = new BoundaryValues(domain.Space, (cell, facet) => constraints[model.ConditionOf(cell, facet)]);
         var functional = new Functional(
-            domain.Space, domain.Regions.Select(region => new LeastSquares.Term(region.Cells, region.Material, form, false)), 2 * domain.Space.Element.Order);
-        newton = new GaussNewton(functional, boundary, true, new LinearSolver(functional, boundary, null, new ErrorBound(), phases), phases);
+            domain.Space,
+            domain.Regions.Select(region => new LeastSquares.Term(region.Cells, region.Material, form, false)),
+            2 * domain.Space.Element.Order);
+        var linear = new LinearSolver(functional, boundary, null, new ErrorBound(), phases);
+        newton = new GaussNewton(functional, boundary, true, linear, phases);
     }
 
     /// <summary>Whether u is held anywhere.</summary>
@@ -62,8 +65,12 @@ internal sealed class AuxiliaryProblem : IDisposable
     {
         // The start has a share of every rigid motion, and so of the lowest mode.
         var bounds = Meshes.Bounds.Of(domain.Space.Mesh);
-        Node Place(int axis) => (symbols.Position[axis % symbols.Dimension] - bounds.Low[axis % symbols.Dimension]) / bounds.LongestSide;
-        PointFunction[] start = [.. symbols.Current.U.Select((_, component) => new PointFunction(symbols, 1 + Place(component + 1) * (component + 1), default))];
+        Node Place(int axis) => (symbols.Position[axis] - bounds.Low[axis]) / bounds.LongestSide;
+        PointFunction[] start =
+        [
+            .. Enumerable.Range(1, symbols.Components)
+                .Select(count => new PointFunction(symbols, 1 + Place(count % symbols.Dimension) * count, default)),
+        ];
         double[] mode = domain.Space.NewVector();
         Interpolation.SetU(domain.Space, _ => start, new Moment(0, 0), mode);
         for (int iteration = 0; iteration < (symbols.Components == 1 ? 1 : InverseIterations); iteration++)
@@ -81,7 +88,8 @@ internal sealed class AuxiliaryProblem : IDisposable
     public Norms Measure(double[] vector)
     {
         double[] integrals = domain.Integrate(
-            [symbols.Graph.One, symbols.SumOfSquares(symbols.Current.U), strain, symbols.SumOfSquares(symbols.Current.Gradient)], [vector, null, null]);
+            [symbols.Graph.One, symbols.SumOfSquares(symbols.Current.U), strain, symbols.SumOfSquares(symbols.Current.Gradient)],
+            [vector, null, null]);
         return new Norms(integrals[0], integrals[1], integrals[2], integrals[3]);
     }
 
@@ -96,6 +104,6 @@ internal sealed class AuxiliaryProblem : IDisposable
         return solution;
     }
 
-    /// <summary>The measure of the domain, and the squared L2 norms of u, of what its energy counts, and of its whole gradient.</summary>
+    /// <summary>The domain's measure, and the squared L2 norms of u, of what its energy counts, and of its gradient.</summary>
     internal sealed record Norms(double Volume, double U, double Strain, double Gradient);
 }

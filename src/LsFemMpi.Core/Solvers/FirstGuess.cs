@@ -6,16 +6,18 @@ using LsFemMpi.Systems;
 
 namespace LsFemMpi.Solvers;
 
-/// <summary>Finds a start for equations that are singular or not finite at u = 0, such as the p-Laplacian or pure radiation.</summary>
+/// <summary>Finds a start for equations that are singular or not finite at u = 0, as the p-Laplacian and radiation are.</summary>
 internal static class FirstGuess
 {
-    private const int LargestExponent = 80;
+    private const int LargestExponent = 120;
+    private const int Stride = 4;
 
     /// <summary>Collective. Replaces a guess of zero, if Gauss-Newton cannot start from it.</summary>
     public static void Improve(Space space, Forms forms, SampleState sample, Phases phases, double[] guess)
     {
         Model model = forms.Model;
-        bool hasValues = model.Conditions.SelectMany(condition => condition.Constraints).Any(constraint => constraint.Value is not null);
+        bool hasValues = model.Conditions.SelectMany(condition => condition.Constraints)
+            .Any(constraint => constraint.Value is not null);
         if (!IsDegenerate(model, sample, hasValues, 0))
             return;
 
@@ -52,7 +54,8 @@ internal static class FirstGuess
         foreach (Material material in model.Materials)
         {
             (double stiffness, double reaction) = (Size([material.Weighting.OfGradient]), Anchoring(material.Residuals));
-            if (!double.IsFinite(stiffness + reaction + Size(material.Residuals.SelectMany(residual => residual.Entries))) || stiffness + reaction == 0)
+            double residuals = Size(material.Residuals.SelectMany(residual => residual.Entries));
+            if (!double.IsFinite(stiffness + reaction + residuals) || stiffness + reaction == 0)
                 return true;
             anchoring += reaction;
         }
@@ -67,22 +70,31 @@ internal static class FirstGuess
         var boundary = new BoundaryValues(space, (cell, facet) => model.ConditionOf(cell, facet).Constraints);
         foreach ((int unknown, double value) in boundary.Fixed.Zip(boundary.Evaluate(moment, space.NewVector())))
             guess[unknown] = value;
-        double ValueAt(double u)
+        double ValueAt(double exponent)
         {
-            guess.AsSpan(0, space.Vertices.OwnedCount * space.Components).Fill(u);
+            guess.AsSpan(0, space.Vertices.OwnedCount * space.Components).Fill(double.Exp2(exponent));
             space.UpdateGhosts(guess);
             return Estimate.Of(domain, [guess, null, null], moment, 2 * space.Element.Order).Functional;
         }
 
-        (double best, double least) = (0, double.MaxValue / 2);
-        for (int exponent = -LargestExponent; exponent <= LargestExponent; exponent++)
+        var tried = new List<(double Exponent, double Value)>();
+        void Try(double exponent) => tried.Add((exponent, ValueAt(exponent) is var value && value >= 0 ? value : double.MaxValue));
+        for (int exponent = -LargestExponent; exponent <= LargestExponent; exponent += Stride)
+            Try(exponent);
+
+        // Both searches go on to many digits, since the grid of exponents falls elsewhere in other units.
+        for (double step = Stride / 2.0; step > 1e-5; step /= 2)
         {
-            double value = ValueAt(Math.ScaleB(1, exponent));
-            if (value <= 2 * least)
-                (best, least) = (Math.ScaleB(1, exponent), Math.Min(least, value));
+            double lowest = tried.MinBy(trial => trial.Value).Exponent;
+            Try(lowest - step);
+            Try(lowest + step);
         }
 
+        double limit = 2 * tried.Min(trial => trial.Value);
+        double best = double.IsFinite(limit) ? tried.Where(trial => trial.Value <= limit).Max(trial => trial.Exponent) : 0;
+        for (double step = Stride / 2.0; step > 1e-9; step /= 2)
+            best += ValueAt(best + step) <= limit && double.IsFinite(limit) ? step : 0;
         ValueAt(best);
-        return best;
+        return double.Exp2(best);
     }
 }

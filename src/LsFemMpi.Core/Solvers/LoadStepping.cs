@@ -4,7 +4,7 @@ using LsFemMpi.Spaces;
 namespace LsFemMpi.Solvers;
 
 /// <summary>Reaches a solution that damped Gauss-Newton cannot, by applying the load and the boundary values in steps.</summary>
-/// <remarks>The load is whatever the start leaves of the residual: at the fraction s, R(v) - (1 - s) R(start) is minimised.</remarks>
+/// <remarks>The load is what the start leaves of the residual: at the fraction s, R(v) - (1 - s) R(start) is minimised.</remarks>
 internal static class LoadStepping
 {
     private const double FirstIncrement = 0.25;
@@ -15,7 +15,13 @@ internal static class LoadStepping
     /// <summary>Collective. Minimises from the first of the fields, at which <paramref name="newton"/> is linearised.</summary>
     /// <exception cref="SolverException">It did not converge.</exception>
     public static void Minimize(
-        GaussNewton newton, BoundaryValues boundary, double[]?[] fields, Moment moment, double[] target, SolverSettings settings, Action<string> note)
+        GaussNewton newton,
+        BoundaryValues boundary,
+        double[]?[] fields,
+        Moment moment,
+        double[] target,
+        SolverSettings settings,
+        Action<string> note)
     {
         double[] iterate = fields[0]!;
         double[] start = [.. iterate];

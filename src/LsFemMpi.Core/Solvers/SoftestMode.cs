@@ -6,14 +6,14 @@ using LsFemMpi.Systems;
 
 namespace LsFemMpi.Solvers;
 
-/// <summary>Measures the constants of Friedrichs and Korn, which the weights must match for F to see a domain's softest mode.</summary>
+/// <summary>Measures Friedrichs' and Korn's constants, which the weights must match for F to see the softest mode.</summary>
 /// <remarks>They are measured rather than guessed from the outline, since a neck or a coil makes them far larger.</remarks>
 internal static class SoftestMode
 {
     /// <summary>Collective.</summary>
     /// <param name="model">The model with provisional scales.</param>
     /// <param name="space">The first level's space.</param>
-    /// <param name="isHeldAtBoundary">False where only a reaction or a time step holds the solution, which leaves no such mode.</param>
+    /// <param name="isHeldAtBoundary">False if only a reaction or a time step holds u, which leaves no such mode.</param>
     /// <param name="phases">The clock.</param>
     public static DomainScales Scales(Model model, Space space, bool isHeldAtBoundary, Phases phases)
     {
@@ -23,7 +23,8 @@ internal static class SoftestMode
 
         // Linear elements cannot bend.
         int order = model.System.IsSolid ? 2 : 1;
-        var domain = new Domain(order == space.Element.Order ? space : new Space(space.Mesh, order, space.Components), new Forms(model));
+        space = order == space.Element.Order ? space : new Space(space.Mesh, order, space.Components);
+        var domain = new Domain(space, new Forms(model));
         using var problem = new AuxiliaryProblem(domain, holdsAtRobin: true, phases);
         AuxiliaryProblem.Norms mode = problem.Measure(problem.LowestMode());
         return mode.Strain > 0 ? Rounded(plain, mode.U / mode.Strain, mode.Gradient / mode.Strain) : plain;
@@ -46,6 +47,7 @@ internal static class SoftestMode
     private static DomainScales Rounded(DomainScales plain, double friedrichs, double korn)
     {
         static double PowerOfTwo(double value) => Math.Pow(2, Math.Max(0, Math.Round(Math.Log2(value))));
-        return plain with { SquaredReach = plain.SquaredReach * PowerOfTwo(2 * friedrichs / plain.SquaredReach), Korn = PowerOfTwo(korn) };
+        double squaredReach = plain.SquaredReach * PowerOfTwo(2 * friedrichs / plain.SquaredReach);
+        return plain with { SquaredReach = squaredReach, Korn = PowerOfTwo(korn) };
     }
 }

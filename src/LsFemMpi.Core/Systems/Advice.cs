@@ -25,8 +25,9 @@ internal static class Advice
             double ratio = weights[1] / weights[0];
             if (ratio is > FarApart or < 1 / FarApart)
             {
-                yield return $"{new Place(custom.Equations[0].Place.Source, "weights")}: the residuals' scales are far apart, so the estimator may "
-                    + $"say little about the error. Give the equation with div(sigma) a weight of about {ratio:G2}, and the others 1.";
+                var place = new Place(custom.Equations[0].Place.Source, "weights");
+                yield return $"{place}: the residuals' scales are far apart, so the estimator may say little about the error. "
+                    + $"Give the equation with div(sigma) a weight of about {ratio:G2}, and the others 1.";
                 yield break;
             }
         }

@@ -24,7 +24,8 @@ internal sealed class BoundaryCondition
             else if (Graph.DependsOn([flux], [.. symbols.Current.All, .. symbols.Previous.All]))
             {
                 Constraints[component] = new Constraint(null, null, priority);
-                robin.Add(new Residual([symbols.NormalComponent(symbols.Current.Sigma, component) - flux], material.Weighting.OfRobin(flux)));
+                Node misfit = symbols.NormalComponent(symbols.Current.Sigma, component) - flux;
+                robin.Add(new Residual([misfit], material.Weighting.OfRobin(flux)));
             }
             else
             {
@@ -33,7 +34,8 @@ internal sealed class BoundaryCondition
         }
 
         (Material, Residuals) = (material, robin);
-        IsConstant = Array.TrueForAll(Constraints, constraint => (constraint.Value ?? constraint.Flux) is { Expression.IsConstant: true });
+        IsConstant = Array.TrueForAll(
+            Constraints, constraint => (constraint.Value ?? constraint.Flux) is { Expression.IsConstant: true });
     }
 
     public Material Material { get; }
@@ -49,7 +51,8 @@ internal sealed class BoundaryCondition
     /// <summary>The user's formulas behind this condition, to find the one that is not finite.</summary>
     public (Place Place, Node[] Entries)[] Sources =>
     [
-        .. Constraints.Select(constraint => constraint.Value ?? constraint.Flux).OfType<PointFunction>().Select(given => (given.Place, new[] { given.Expression })),
+        .. Constraints.Select(constraint => constraint.Value ?? constraint.Flux).OfType<PointFunction>()
+            .Select(given => (given.Place, new[] { given.Expression })),
         .. Residuals.Select(residual => (Place, residual.Entries)),
     ];
 
@@ -67,7 +70,8 @@ internal sealed class BoundaryCondition
         if (formula is not ListFormula list || material.RankOfU == 0)
             return scope.Evaluate(formula, material.RankOfU).Entries;
         if (list.Items.Count != symbols.Components)
-            throw formula.Place.Error($"the list has {list.Items.Count} entries, but u has {symbols.Components} components. Give one for each.");
+            throw formula.Place.Error(
+                $"the list has {list.Items.Count} entries, but u has {symbols.Components} components. Give one for each.");
         return
         [
             .. list.Items.Select((item, component) => Material.IsWord(item, "free") ? null

@@ -14,9 +14,15 @@ internal sealed class Material
     private readonly IReadOnlyDictionary<string, Formula> parameters;
 
     public Material(
-        Symbols symbols, Vocabulary vocabulary, Physics physics, SystemDefinition system, IReadOnlyDictionary<string, Formula> parameters, DomainScales scales)
+        Symbols symbols,
+        Vocabulary vocabulary,
+        Physics physics,
+        SystemDefinition system,
+        IReadOnlyDictionary<string, Formula> parameters,
+        DomainScales scales)
     {
-        (this.symbols, this.vocabulary, this.physics, this.system, this.parameters) = (symbols, vocabulary, physics, system, parameters);
+        (this.symbols, this.vocabulary, this.physics) = (symbols, vocabulary, physics);
+        (this.system, this.parameters) = (system, parameters);
         this.scales = scales;
         Scope given = vocabulary.ForUser(parameters, vocabulary.Given());
         ExactU = physics.Exact is null ? null : given.Evaluate(physics.Exact.U, RankOfU).Entries;
@@ -34,19 +40,23 @@ internal sealed class Material
             ExactSigma = (physics.Exact!.Sigma is { } sigma ? given.Evaluate(sigma, RankOfU + 1) : Law(exact)).Entries;
             exact["sigma"] = symbols.ShapedLikeSigma(ExactSigma);
             if (physics.Exact.Manufactured)
-                entries = [.. entries.Zip(Differences(EquationScope(exact)), (residual, source) => residual.Zip(source, (r, s) => r - s).ToArray())];
+                entries = [.. entries.Zip(Differences(EquationScope(exact)), Subtract)];
         }
 
         Weighting = new Weighting(symbols, start, scales);
-        Residuals = Weighting.Apply(entries, Weights(scope), index => physics.Custom is null && system.Equations[index].InTheMean);
+        Residuals = Weighting.Apply(
+            entries, Weights(scope), index => physics.Custom is null && system.Equations[index].InTheMean);
         Fields = [.. system.Fields.Select(field => (field.Key, scope.Evaluate(Text(field.Value))))];
-        Quantities = [.. system.Quantities.Select(quantity => (quantity.Key, scope.Evaluate(Text(quantity.Value), 0).Entries[0]))];
+        Quantities =
+            [.. system.Quantities.Select(quantity => (quantity.Key, scope.Evaluate(Text(quantity.Value), 0).Entries[0]))];
         Sources = () =>
         [
-            .. user.UsedParameters.Concat(scope.UsedParameters).Concat(system.Parameters.Select(parameter => parameter.Name)).ToArray()
+            .. user.UsedParameters.Concat(scope.UsedParameters)
+                .Concat(system.Parameters.Select(parameter => parameter.Name)).ToArray()
                 .Where(parameters.ContainsKey).Select(name => (parameters[name].Place, user.Evaluate(parameters[name]).Entries)),
             .. ExactU is null ? [] : new[] { (physics.Exact!.U.Place, (Node[])[.. ExactU, .. ExactSigma!]) },
-            .. Residuals.Select((residual, index) => (physics.Custom?.Equations[index].Place ?? physics.Place, (Node[])[.. residual.Entries, residual.Weight])),
+            .. Residuals.Select((residual, index) =>
+                (physics.Custom?.Equations[index].Place ?? physics.Place, (Node[])[.. residual.Entries, residual.Weight])),
         ];
     }
 
@@ -82,11 +92,14 @@ internal sealed class Material
         formula is TextFormula text && text.Text.Trim().Equals(word, StringComparison.OrdinalIgnoreCase);
 
     /// <summary>The exact u, which <paramref name="user"/> asks for by the word "exact".</summary>
-    public Node[] Exact(Formula user) => ExactU ?? throw user.Place.Error("\"exact\" needs a known solution. Give exact.u, or write the value here.");
+    public Node[] Exact(Formula user) =>
+        ExactU ?? throw user.Place.Error("\"exact\" needs a known solution. Give exact.u, or write the value here.");
 
     /// <summary>A scope for boundary formulas, with or without the unknowns.</summary>
     public Scope BoundaryScope(bool withUnknowns) =>
         vocabulary.ForUser(parameters, vocabulary.WithNormal(withUnknowns ? vocabulary.Unknowns() : vocabulary.Given()));
+
+    private static Node[] Subtract(Node[] left, Node[] right) => [.. left.Zip(right, (one, other) => one - other)];
 
     private TextFormula Text(string text) => new(physics.Place, text);
 
@@ -113,10 +126,15 @@ internal sealed class Material
             _ => 0,
         };
         Tensor value = user.Evaluate(formula, rank);
-        if (rank == 0 && value.Entries[0] is { IsConstant: true, Value: double constant } && (constant <= parameter.Above || constant >= parameter.Below))
+        if (rank == 0 && value.Entries[0] is { IsConstant: true, Value: double constant }
+            && (constant <= parameter.Above || constant >= parameter.Below))
         {
-            string range = double.IsFinite(parameter.Below) ? $"between {parameter.Above} and {parameter.Below}" : $"greater than {parameter.Above}";
-            throw formula.Place.Error(double.IsFinite(constant) ? $"{constant} is out of range. Give a value {range}." : "the value is not finite. Look for a division by zero.");
+            string range = double.IsFinite(parameter.Below)
+                ? $"between {parameter.Above} and {parameter.Below}"
+                : $"greater than {parameter.Above}";
+            throw formula.Place.Error(double.IsFinite(constant)
+                ? $"{constant} is out of range. Give a value {range}."
+                : "the value is not finite. Look for a division by zero.");
         }
 
         return value;
@@ -126,7 +144,7 @@ internal sealed class Material
     [
         .. (physics.Custom?.Equations ?? [.. system.Equations.Select(equation => Text(equation.Text))])
             .Select(scope.Equation)
-            .Select(sides => sides.Left.Entries.Zip(sides.Right.Entries, (left, right) => left - right).ToArray()),
+            .Select(sides => Subtract(sides.Left.Entries, sides.Right.Entries)),
     ];
 
     private Node?[] Weights(Scope scope)
@@ -136,9 +154,10 @@ internal sealed class Material
             : system.Equations.Select(equation => equation.Weight is null ? null : Text(equation.Weight));
         return [.. formulas.Select(formula => formula is null ? null : Positive(formula))];
 
-        Node Positive(Formula formula) => scope.Evaluate(formula, 0).Entries[0] is var weight && weight.IsConstant && !(weight.Value > 0)
-            ? throw formula.Place.Error($"the weight is {weight.Value}. Give a positive one.")
-            : weight;
+        Node Positive(Formula formula) =>
+            scope.Evaluate(formula, 0).Entries[0] is var weight && weight.IsConstant && !(weight.Value > 0)
+                ? throw formula.Place.Error($"the weight is {weight.Value}. Give a positive one.")
+                : weight;
     }
 
     // With u_old = u - dt u_t a difference quotient is the true derivative, so a manufactured source is the PDE's own.
@@ -147,7 +166,10 @@ internal sealed class Material
         Dictionary<string, Tensor> names = vocabulary.Unknowns();
         names["u"] = symbols.ShapedLikeU(u);
         if (vocabulary.HasTime)
-            names["u_old"] = symbols.ShapedLikeU([.. u.Zip(symbols.Derivative(u, symbols.Time), (value, rate) => value - symbols.Step * rate)]);
+        {
+            Node[] rates = symbols.Derivative(u, symbols.Time);
+            names["u_old"] = symbols.ShapedLikeU([.. u.Zip(rates, (value, rate) => value - symbols.Step * rate)]);
+        }
         return names;
     }
 
@@ -156,9 +178,11 @@ internal sealed class Material
         Scope scope = EquationScope(exact);
         Tensor? law = system.Law is not null
             ? scope.Evaluate(Text(system.Law))
-            : physics.Custom!.Equations.Select(equation => scope.Definition(equation, "sigma")).FirstOrDefault(sigma => sigma is not null);
+            : physics.Custom!.Equations.Select(equation => scope.Definition(equation, "sigma"))
+                .FirstOrDefault(sigma => sigma is not null);
         return law is not null && law.Rank == RankOfU + 1 && !Graph.DependsOn(law.Entries, symbols.Current.All)
             ? law
-            : throw physics.Exact!.U.Place.Error("no equation gives sigma from u alone, as in \"sigma = ...\". Give exact.sigma too.");
+            : throw physics.Exact!.U.Place.Error(
+                "no equation gives sigma from u alone, as in \"sigma = ...\". Give exact.sigma too.");
     }
 }

@@ -26,14 +26,19 @@ internal sealed class Model
         vocabulary = new Vocabulary(Symbols, hasTime);
         regions.CheckNames(vocabulary);
         materialOfLabel = regions.SetOfLabel;
-        Materials = [.. systems.Select((system, set) => new Material(Symbols, vocabulary, physics, system, regions.WithDefaults(set, system), scales))];
+        Materials =
+        [
+            .. systems.Select((system, set) =>
+                new Material(Symbols, vocabulary, physics, system, regions.WithDefaults(set, system), scales)),
+        ];
 
         IReadOnlyList<BoundaryEntry> entries = physics.Boundaries;
         rulingEntry = Array.ConvertAll(groups.FacetLabels, members => BoundaryParts.Ruling(entries, members));
         conditions =
         [
             .. Materials.Select(material => entries
-                .Select((entry, index) => new BoundaryCondition(Symbols, material, entry, BoundaryParts.IsEverything(entry) ? 0 : index + 1))
+                .Select((entry, index) =>
+                    new BoundaryCondition(Symbols, material, entry, BoundaryParts.IsEverything(entry) ? 0 : index + 1))
                 .Prepend(new BoundaryCondition(Symbols, material, null, 0))
                 .ToArray()),
         ];
@@ -41,13 +46,19 @@ internal sealed class Model
             Where(Symbols, vocabulary, physics, where);
         regions.CheckUse([.. vocabulary.UsedParameters], systems);
 
-        Node[] everything = [.. Materials.SelectMany(material => material.Residuals).Concat(Conditions.SelectMany(condition => condition.Residuals)).SelectMany(residual => residual.Entries)];
+        Node[] everything =
+        [
+            .. Materials.SelectMany(material => material.Residuals)
+                .Concat(Conditions.SelectMany(condition => condition.Residuals))
+                .SelectMany(residual => residual.Entries),
+        ];
         Node[] current = Symbols.Current.All;
         IsLinear = !Graph.DependsOn(Symbols.Graph.Tangent(everything, current.Zip(Symbols.Other.All).ToDictionary()), current);
         UsesPrevious = Graph.DependsOn(everything, Symbols.Previous.All);
 
         // A custom law that is nonlinear in I + grad(u) is taken for a solid's.
-        Node[] deformation = [.. Symbols.Current.Gradient.Where((_, entry) => entry % (dimension + 1) == 0).Select(entry => entry + 1)];
+        Node[] deformation =
+            [.. Symbols.Current.Gradient.Where((_, entry) => entry % (dimension + 1) == 0).Select(entry => entry + 1)];
         CanInvert = System.IsSolid || (System.IsVector && !IsLinear && Graph.Reachable(everything).Intersect(deformation).Any());
         if (physics.Custom is not null)
             CheckEquations(physics.Custom.Equations[0].Place);
@@ -81,14 +92,16 @@ internal sealed class Model
     {
         var symbols = new Symbols(mesh.Dimension, 1);
         var vocabulary = new Vocabulary(symbols, hasTime: false);
-        return BoundaryParts.Label(mesh, physics.Boundaries, where => new PointFunction(symbols, Where(symbols, vocabulary, physics, where), where.Place), warn);
+        PointFunction Compile(TextFormula where) => new(symbols, Where(symbols, vocabulary, physics, where), where.Place);
+        return BoundaryParts.Label(mesh, physics.Boundaries, Compile, warn);
     }
 
     public int MaterialIndex(int cellLabel) => materialOfLabel[cellLabel];
 
     public Material MaterialOf(int cellLabel) => Materials[materialOfLabel[cellLabel]];
 
-    public BoundaryCondition ConditionOf(int cellLabel, int facetLabel) => conditions[materialOfLabel[cellLabel]][rulingEntry[facetLabel] + 1];
+    public BoundaryCondition ConditionOf(int cellLabel, int facetLabel) =>
+        conditions[materialOfLabel[cellLabel]][rulingEntry[facetLabel] + 1];
 
     private static Node Where(Symbols symbols, Vocabulary vocabulary, Physics physics, TextFormula where) =>
         vocabulary.ForUser(physics.Parameters, vocabulary.WithNormal(vocabulary.Given())).Condition(where);
@@ -99,12 +112,14 @@ internal sealed class Model
         foreach (Material material in Materials)
         {
             Node[] entries = [.. material.Residuals.SelectMany(residual => residual.Entries)];
-            foreach ((Node[] variables, string name) in new[] { (field.Divergence, "div(sigma)"), (field.Sigma, "sigma"), (field.Gradient, "grad(u)") })
+            (Node[], string)[] needed = [(field.Divergence, "div(sigma)"), (field.Sigma, "sigma"), (field.Gradient, "grad(u)")];
+            foreach ((Node[] variables, string name) in needed)
             {
                 if (!Graph.DependsOn(entries, variables))
                 {
                     throw place.Error(
-                        $"no equation uses {name}, so they do not determine u and sigma. Give a balance such as \"div(sigma) = f\" and a law such as \"sigma = -grad(u)\".");
+                        $"no equation uses {name}, so they do not determine u and sigma. "
+                        + "Give a balance such as \"div(sigma) = f\" and a law such as \"sigma = -grad(u)\".");
                 }
             }
         }

@@ -28,6 +28,7 @@ internal sealed record CustomEquations(bool IsVector, IReadOnlyList<TextFormula>
 internal sealed record RegionEntry(Place Place, string Name, IReadOnlyDictionary<string, Formula> Parameters);
 
 /// <summary>A part of the boundary and its conditions. <c>"exact"</c> and <c>"free"</c> stand in <c>Value</c> as text.</summary>
-internal sealed record BoundaryEntry(Place Place, string Name, Formula? Value, Formula? Flux, Formula? Pressure, TextFormula? Where);
+internal sealed record BoundaryEntry(
+    Place Place, string Name, Formula? Value, Formula? Flux, Formula? Pressure, TextFormula? Where);
 
 internal sealed record ExactEntry(Formula U, Formula? Sigma, bool Manufactured);

@@ -1,6 +1,6 @@
 namespace LsFemMpi.Systems;
 
-/// <summary>One implicit step of viscous sea ice. u is the ocean's velocity relative to the ice, and sigma minus the stress.</summary>
+/// <summary>A time step of viscous sea ice. u is the ocean's velocity relative to the ice, and sigma minus the stress.</summary>
 internal static class SeaIce
 {
     public static SystemDefinition Define(SystemContext context) => new()

@@ -1,3 +1,4 @@
+using LsFemMpi.Elements;
 using LsFemMpi.Formulas;
 using LsFemMpi.Meshes;
 using LsFemMpi.Spaces;
@@ -7,10 +8,13 @@ using MathNet.Numerics.LinearAlgebra.Double;
 namespace LsFemMpi.Systems;
 
 /// <summary>Refuses problems in which some piece of the mesh can take a constant or a rigid motion unnoticed.</summary>
-/// <remarks>For each piece it sums the products of those motions over all that holds them; a free motion is a null vector.</remarks>
+/// <remarks>It sums each piece's products of those motions over all that holds them. A free motion is a null vector.</remarks>
 internal static class Uniqueness
 {
     private const double Singular = 1e-13;
+
+    // The points of a rule of this degree are where a boundary is looked at.
+    private const int SampleDegree = 4;
 
     /// <summary>Collective. Returns whether boundary conditions alone hold every piece.</summary>
     /// <exception cref="InputException">The solution is not unique.</exception>
@@ -23,48 +27,92 @@ internal static class Uniqueness
         var products = new double[count * motions.Count * motions.Count];
         Span<double> Of(int cell) => products.AsSpan(pieces[cell] * motions.Count * motions.Count);
 
-        Dictionary<BoundaryCondition, int[]> heldOn = model.Conditions.ToDictionary(condition => condition, condition => Anchored(symbols, condition.Residuals)
-            .Union(Enumerable.Range(0, symbols.Components).Where(component => condition.Constraints[component].Value is not null)).ToArray());
-        foreach (int slot in mesh.BoundaryFacets())
+        Dictionary<BoundaryCondition, PointFunction[][]> heldOn =
+            model.Conditions.ToDictionary(condition => condition, condition => HeldDirections(symbols, condition));
+        Quadrature rule = Quadrature.OfDegree(mesh.Dimension - 1, SampleDegree);
+        var patches = mesh.BoundaryFacets().GroupBy(
+            slot => (model.ConditionOf(mesh.CellLabels[slot / mesh.Corners], mesh.FacetLabels[slot]), slot % mesh.Corners),
+            slot => slot / mesh.Corners);
+        mesh.World.Together(() =>
         {
-            (int cell, int facet) = Math.DivRem(slot, mesh.Corners);
-            foreach (int corner in Simplex.Parts(mesh.Dimension, mesh.Dimension - 1)[facet])
-                motions.Hold(mesh.Vertex(mesh.Cell(cell)[corner]), heldOn[model.ConditionOf(mesh.CellLabels[cell], mesh.FacetLabels[slot])], Of(cell));
-        }
+            foreach (var patch in patches.Where(patch => heldOn[patch.Key.Item1].Length > 0))
+            {
+                ((BoundaryCondition condition, int facet), List<int> cells) = (patch.Key, [.. patch]);
+                double[] points = Interpolation.Points(mesh, cells, rule.OnFacet(facet).Points, facet);
+                foreach (PointFunction[] direction in heldOn[condition])
+                {
+                    double[][] entries = Array.ConvertAll(direction, entry => entry.Evaluate(points, sample.Moment));
+                    var held = new double[entries.Length];
+                    for (int point = 0; point < entries[0].Length; point++)
+                    {
+                        for (int component = 0; component < held.Length; component++)
+                            held[component] = entries[component][point];
+                        motions.Hold(points.AsSpan(2 * mesh.Dimension * point), held, Of(cells[point / rule.Count]));
+                    }
+                }
+            }
+        });
 
         if (FirstFree(mesh, motions, products) is null)
             return true;
-        int[][] heldIn = [.. model.Materials.Select(material => Anchored(symbols, material.Residuals))];
+        double[][][] heldIn =
+            [.. model.Materials.Select(material => Anchored(symbols, material.Residuals).Select(motions.Axis).ToArray())];
         for (int cell = 0; cell < mesh.CellCount; cell++)
         {
             foreach (int vertex in mesh.Cell(cell))
-                motions.Hold(mesh.Vertex(vertex), heldIn[model.MaterialIndex(mesh.CellLabels[cell])], Of(cell));
+            {
+                foreach (double[] held in heldIn[model.MaterialIndex(mesh.CellLabels[cell])])
+                    motions.Hold(mesh.Vertex(vertex), held, Of(cell));
+            }
         }
 
         if (FirstFree(mesh, motions, products) is not var (piece, freedom))
             return false;
-        string subject = count == 1 ? "" : $"the mesh has {count} separate pieces, and in the one at {PointIn(mesh, pieces, piece)} ";
+        string subject = count == 1
+            ? ""
+            : $"the mesh has {count} separate pieces, and in the one at {PointIn(mesh, pieces, piece)} ";
         string remedy = symbols.Components == 1
             ? "Give u on some boundary, a flux that depends on u, a reaction term or time steps"
             : "Fix more components of u on some boundary";
+        remedy += count == 1 ? "" : "; if the pieces should touch, merge them in Gmsh with BooleanFragments";
         throw new Place(model.Physics.Place.Source, "boundaries").Error(
-            $"the solution is not unique: {subject}{freedom}. {remedy}{(count == 1 ? "" : "; if the pieces should touch, merge them in Gmsh with BooleanFragments")}.");
+            $"the solution is not unique: {subject}{freedom}. {remedy}.");
     }
 
-    /// <summary>The derivatives of some residuals with respect to a constant change of one component of u, where nothing flows.</summary>
+    /// <summary>The derivatives of some residuals by a constant change of one component of u, where nothing flows.</summary>
     public static Node[] Anchors(Symbols symbols, IEnumerable<Residual> residuals, int component) => symbols.Graph.Substitute(
         symbols.Derivative([.. residuals.SelectMany(residual => residual.Entries)], symbols.Current.U[component]),
         symbols.Current.All.Except(symbols.Current.U).ToDictionary(variable => variable, _ => symbols.Graph.Zero));
 
-    private static int[] Anchored(Symbols symbols, IEnumerable<Residual> residuals) =>
-        [.. Enumerable.Range(0, symbols.Components).Where(component => Anchors(symbols, residuals, component).Any(entry => !entry.IsZero))];
+    private static IEnumerable<int> Anchored(Symbols symbols, IEnumerable<Residual> residuals) => Enumerable
+        .Range(0, symbols.Components).Where(component => Anchors(symbols, residuals, component).Any(entry => !entry.IsZero));
+
+    // A spring holds u along its own direction only, and only where it has any stiffness. One that changes with u or with the
+    // time cannot be judged before the solve, so it counts for every component that it knows.
+    private static PointFunction[][] HeldDirections(Symbols symbols, BoundaryCondition condition)
+    {
+        Node[] Each(Func<int, Node> entry) => [.. Enumerable.Range(0, symbols.Components).Select(entry)];
+        Node[] Axis(int axis) => Each(component => symbols.Graph.Constant(component == axis ? 1 : 0));
+        List<Node[]> directions =
+            [.. condition.Constraints.Index().Where(given => given.Item.Value is not null).Select(given => Axis(given.Index))];
+        foreach (Residual residual in condition.Residuals)
+        {
+            Node[] spring = Each(component => Anchors(symbols, [residual], component)[0]);
+            bool changes = Graph.DependsOn(spring, [.. symbols.Current.All, .. symbols.Previous.All, symbols.Time]);
+            directions.AddRange(changes ? Anchored(symbols, [residual]).Select(Axis) : [spring]);
+        }
+
+        PointFunction Compile(Node entry) => new(symbols, entry, condition.Place);
+        return [.. directions.Select(direction => Array.ConvertAll(direction, Compile))];
+    }
 
     private static bool IgnoresRotations(Symbols symbols, Material material, SampleState sample)
     {
         Node[] entries = [.. material.Residuals.SelectMany(residual => residual.Entries)];
         double[] Response(int entry) => sample.Evaluate(symbols, symbols.Derivative(entries, symbols.Current.Gradient[entry]));
         (double[] upper, double[] lower) = (Response(1), Response(symbols.Dimension));
-        return upper.Any(value => value != 0) && upper.Zip(lower).All(pair => Math.Abs(pair.First - pair.Second) <= 1e-9 * upper.Max(Math.Abs));
+        return upper.Any(value => value != 0)
+            && upper.Zip(lower).All(pair => Math.Abs(pair.First - pair.Second) <= 1e-9 * upper.Max(Math.Abs));
     }
 
     private static (int Piece, string Freedom)? FirstFree(Mesh mesh, Motions motions, double[] ownProducts)
@@ -91,34 +139,43 @@ internal static class Uniqueness
 
         public int Count => components + planes.Length;
 
-        public void Hold(ReadOnlySpan<double> point, int[] held, Span<double> products)
-        {
-            Span<double> values = stackalloc double[Count];
-            foreach (int component in held)
-            {
-                values.Clear();
-                values[component] = 1;
-                for (int plane = 0; plane < planes.Length; plane++)
-                {
-                    int other = planes[plane][0] == component ? planes[plane][1] : planes[plane][0];
-                    if (planes[plane].Contains(component))
-                        values[components + plane] = Math.Sign(other - component) * (point[other] - bounds.Low[other]) / length;
-                }
+        public double[] Axis(int axis) => [.. Enumerable.Range(0, components).Select(component => component == axis ? 1.0 : 0)];
 
-                for (int entry = 0; entry < Count * Count; entry++)
-                    products[entry] += values[entry / Count] * values[entry % Count];
+        // Only the direction counts, not its length.
+        public void Hold(ReadOnlySpan<double> point, double[] direction, Span<double> products)
+        {
+            double size = 0;
+            foreach (double entry in direction)
+                size = Math.Max(size, Math.Abs(entry));
+            if (size == 0)
+                return;
+            Span<double> values = stackalloc double[Count];
+            for (int axis = 0; axis < components; axis++)
+                values[axis] = direction[axis] / size;
+            for (int plane = 0; plane < planes.Length; plane++)
+            {
+                (int one, int other) = (planes[plane][0], planes[plane][1]);
+                values[components + plane] =
+                    (values[one] * (point[other] - bounds.Low[other]) - values[other] * (point[one] - bounds.Low[one])) / length;
             }
+
+            for (int entry = 0; entry < Count * Count; entry++)
+                products[entry] += values[entry / Count] * values[entry % Count];
         }
 
         public string? Freedom(double[] products)
         {
-            string[] axes = [.. Enumerable.Range(0, components).Where(axis => products[axis * (Count + 1)] == 0).Select(axis => "xyz"[axis].ToString())];
+            if (components == 1)
+                return products[0] == 0 ? "only fluxes are given, so any constant can be added to u" : null;
+            var matrix = new DenseMatrix(Count, Count, products);
+            double negligible = Singular * matrix.Trace();
+            char[] axes = [.. "xyz"[..components].Where((_, axis) => matrix[axis, axis] <= negligible)];
             if (axes.Length > 0)
-                return components == 1 ? "only fluxes are given, so any constant can be added to u" : $"the body is free to slide along {string.Join(" and ", axes)}";
-            if (planes.Length == 0)
-                return null;
-            Vector<double> eigenvalues = new DenseMatrix(Count, Count, products).Evd(Symmetricity.Symmetric).D.Diagonal();
-            return eigenvalues.Minimum() <= Singular * eigenvalues.Maximum() ? "the body is free to turn" : null;
+                return $"the body is free to slide along {string.Join(" and ", axes)}";
+
+            bool IsFree(int motions) =>
+                matrix.SubMatrix(0, motions, 0, motions).Evd(Symmetricity.Symmetric).D.Diagonal().Minimum() <= negligible;
+            return !IsFree(Count) ? null : IsFree(components) ? "the body is free to slide" : "the body is free to turn";
         }
     }
 }

@@ -43,8 +43,10 @@ internal sealed class Weighting
     public Residual[] Apply(Node[][] equations, Node?[] weights, Func<int, bool> inTheMean)
     {
         FieldSymbols field = symbols.Current;
-        Residual[] residuals = [.. equations.Select((entries, index) => Fold(new Residual(entries, weights[index] ?? graph.One, inTheMean(index))))];
-        Residual[] laws = [.. residuals.Where(residual => !residual.InTheMean && !Graph.DependsOn(residual.Entries, field.Divergence))];
+        Residual[] residuals =
+            [.. equations.Select((entries, index) => Fold(new Residual(entries, weights[index] ?? graph.One, inTheMean(index))))];
+        Residual[] laws =
+            [.. residuals.Where(residual => !residual.InTheMean && !Graph.DependsOn(residual.Entries, field.Divergence))];
         OfFlux = PositiveOr(AtStart([Sensitivity(laws, field.Sigma)])[0], graph.One);
         OfGradient = Sensitivity(laws, field.Gradient);
         conductivity = graph.Sqrt(AtStart([OfGradient])[0] / OfFlux);
@@ -55,30 +57,35 @@ internal sealed class Weighting
                 continue;
             IdealOfDivergence = OfFlux * SquaredReach(residual.Entries);
             Node weight = weights[index] is null ? IdealOfDivergence : residual.Weight;
-            Node factor = PositiveOr(AtStart([Sensitivity([residual with { Weight = graph.One }], field.Divergence)])[0], graph.One);
+            Node sensitivity = Sensitivity([residual with { Weight = graph.One }], field.Divergence);
+            Node factor = PositiveOr(AtStart([sensitivity])[0], graph.One);
             OfDivergence = weight * factor;
-            residuals[index] = residual with { Weight = graph.Min(weight, DivergenceCap * OfFlux / factor * symbols.CellSize * symbols.CellSize) };
+            Node cap = DivergenceCap * OfFlux / factor * symbols.CellSize * symbols.CellSize;
+            residuals[index] = residual with { Weight = graph.Min(weight, cap) };
         }
 
         return residuals;
     }
 
-    /// <summary>The weight of sigma·n - flux(u): a length of the domain, or the shorter one over which the exchange equals conduction.</summary>
+    /// <summary>The weight of sigma·n - flux(u): the domain's length, or that over which exchange equals conduction.</summary>
     public Node OfRobin(Node flux)
     {
-        Node exchange = graph.Sqrt(symbols.SumOfSquares(AtStart([.. symbols.Current.U.Select(u => symbols.Derivative([flux], u)[0])])));
+        Node[] rates = [.. symbols.Current.U.Select(u => symbols.Derivative([flux], u)[0])];
+        Node exchange = graph.Sqrt(symbols.SumOfSquares(AtStart(rates)));
         return OfFlux / (scales.Length / scales.SquaredReach + PositiveOr(exchange / conductivity, graph.Zero));
     }
 
     // A weight that depends on the iterate becomes part of the residual, so that Gauss-Newton sees its derivative.
     private Residual Fold(Residual residual) => Graph.DependsOn([residual.Weight], symbols.Current.All)
-        ? residual with { Entries = Array.ConvertAll(residual.Entries, entry => graph.Sqrt(residual.Weight) * entry), Weight = graph.One }
+        ? new([.. residual.Entries.Select(entry => graph.Sqrt(residual.Weight) * entry)], graph.One, residual.InTheMean)
         : residual;
 
     // The square of the length over which a source is felt: the domain's, unless a reaction or a time step damps it sooner.
     private Node SquaredReach(Node[] balance)
     {
-        Node Rate(Node[] variables) => graph.Sum(variables.Select((u, component) => symbols.Derivative(balance, u)[component % balance.Length])) / variables.Length;
+        Node Rate(Node[] variables) =>
+            graph.Sum(variables.Select((u, component) => symbols.Derivative(balance, u)[component % balance.Length]))
+            / variables.Length;
         Node reaction = Rate(symbols.Current.U);
 
         // Only a rate that holds at every state may shorten the reach.
@@ -90,8 +97,12 @@ internal sealed class Weighting
 
     // The mean, over some variables, of the weighted squared derivatives of the residuals.
     private Node Sensitivity(IEnumerable<Residual> residuals, Node[] variables) => graph.Sum(residuals.Select(residual =>
-        residual.Weight * symbols.SumOfSquares(variables.SelectMany(variable => symbols.Derivative(residual.Entries, variable))))) / variables.Length;
+        residual.Weight
+        * symbols.SumOfSquares(variables.SelectMany(variable => symbols.Derivative(residual.Entries, variable)))))
+        / variables.Length;
 
     private Node PositiveOr(Node value, Node otherwise) => graph.Select(
-        graph.Less(graph.Zero, value), graph.Select(graph.Less(value, graph.Constant(double.MaxValue)), value, otherwise), otherwise);
+        graph.Less(graph.Zero, value),
+        graph.Select(graph.Less(value, graph.Constant(double.MaxValue)), value, otherwise),
+        otherwise);
 }

@@ -56,7 +56,7 @@ internal static class Launcher
                 ["OMPI_ALLOW_RUN_AS_ROOT_CONFIRM"] = "1",
 
                 // Tests run side by side: their ranks must share the cores, and must not share Open MPI's scratch folder.
-                ["OMPI_MCA_mpi_yield_when_idle"] = "1",
+                ["OMPI_MCA_mpi_yield_when_idle"] = ranks > 1 ? "1" : "0",
                 ["OMPI_MCA_hwloc_base_binding_policy"] = "none",
                 ["OMPI_MCA_orte_tmpdir_base"] = session.Path,
 
