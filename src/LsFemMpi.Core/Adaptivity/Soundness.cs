@@ -16,6 +16,9 @@ internal sealed class Soundness(SolverSettings settings, Phases phases, Action<s
     // It has stalled if a uniform refinement then leaves this much of the smooth part.
     private const double Stays = 0.95;
 
+    // An estimator this many times the solution shows that sigma has vanished, as it can where a law fades.
+    private const double Meaningless = 30;
+
     private double formerSmooth = double.NaN;
 
     /// <summary>Collective. Checks the level that <paramref name="solver"/> has just solved.</summary>
@@ -31,6 +34,12 @@ internal sealed class Soundness(SolverSettings settings, Phases phases, Action<s
 
         if (solved.Forms.Model.IsLinear || estimate.Functional <= Math.Max(Large * Large * estimate.Size, solver.Floor))
             return;
+        if (estimate.Functional > Meaningless * Meaningless * estimate.Size)
+        {
+            warn("On some level the estimator was many times the solution's size, so its answer means nothing. "
+                + "If that is the last level, refine the mesh or give a first guess in initial.u.");
+        }
+
         using Phases.Scope phase = phases.Enter("estimate");
         double smooth = SmoothResidual.Of(solver.Domain, solved.Fields, solved.Moment);
         bool fell = smooth <= HardlyFell * formerSmooth;
