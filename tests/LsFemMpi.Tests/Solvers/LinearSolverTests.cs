@@ -1,0 +1,99 @@
+using LsFemMpi.Adaptivity;
+using LsFemMpi.Solvers;
+using Petsc.Net;
+using static LsFemMpi.Tests.Support.Cases;
+using static LsFemMpi.Tests.Support.Solving;
+
+namespace LsFemMpi.Tests.Solvers;
+
+public class LinearSolverTests
+{
+    [Theory]
+    [InlineData(2, 8, 32)]
+    [InlineData(3, 3, 6)]
+    public void CgStepsStayLevelOnFinerMeshes(int dimensions, int few, int many) => Ranks.Run(1, (_, dimension, coarse, fine) =>
+        Assert.All((int[])[1, 2, 3], order =>
+        {
+            // A fixed reduction of the residual is the same task on every mesh, which stopping by the functional is not.
+            using IDisposable options = Options.Defaults(("ksp_rtol", "1e-6"), ("ksp_norm_type", "natural"));
+            double Steps(int divisions) =>
+                StepsPerSolve(Solve(OnUnitShape("heat", dimension, order == 1 ? 2 * divisions : divisions)
+                .Set("order", order).Set("parameters.f", "exp(x*y)").Set("boundaries.left.u", 0).Set("solver.linear", "amg"))
+                    .Levels[0]);
+            Assert.InRange(Steps(fine) / Steps(coarse), 0, 1.3);
+        }), dimensions, few, many);
+
+    [Fact]
+    public void ADivergedSolverIsExitThreeAndNoResult()
+    {
+        using var folder = new TemporaryFolder();
+        LaunchResult run = Launcher.Run(
+            2, "run", "heat-lshape", "--output", folder.Path, "--set", "solver.linear=amg", "--", "-ksp_max_it", "1");
+        Assert.True(run.ExitCode == 3, run.ToString());
+        Assert.Contains("linear solver failed", run.Error);
+        Assert.Matches("\"status\": *\"failed\"", File.ReadAllText(folder.PathOf("result.json")));
+    }
+
+    // The reference is the direct solver. A factorisation as the preconditioner must end CG at once, and Jacobi must be slow.
+    [Fact]
+    public void TheUsersPreconditionerIsUsedAndGivesTheSameAnswer() => Ranks.Run(1, _ =>
+    {
+        LevelResult With(string linear, params (string, string)[] settings)
+        {
+            using IDisposable options = Options.Defaults(settings);
+            return Solve(Problem.Example("heat-lshape").Set("refinement.levels", 1).Set("mesh.refine", 1)
+                .Set("solver.tolerance", 1e-4).Set("solver.linear", linear)).Levels[0];
+        }
+
+        (LevelResult own, LevelResult jacobi, LevelResult lu) =
+            (With("amg"), With("auto", ("pc_type", "jacobi")), With("auto", ("pc_type", "lu")));
+        double direct = With("direct").Estimator;
+        AssertWithin(1e-6, [direct, direct, direct], [own.Estimator, jacobi.Estimator, lu.Estimator]);
+        Assert.InRange(StepsPerSolve(lu), 0.5, 2);
+        Assert.True(StepsPerSolve(jacobi) > 2 * StepsPerSolve(own));
+    });
+
+    // The reference is a direct solve to 1e-6 on the same mesh. The default tolerance is 0.1.
+    [Theory]
+    [InlineData("heat-lshape")]
+    [InlineData("cook")]
+    [InlineData("sea-ice-square")]
+    [InlineData("relu-lshape")]
+    [InlineData("cantilever")]
+    public void TheErrorLeftIsWithinTheTolerance(string name) => Ranks.Run(1, (world, example) =>
+    {
+        using var folder = new TemporaryFolder();
+        Problem problem = example == "cantilever" ? Cantilever(folder, 20, 0.3) : Problem.Example(example);
+        problem = example == "sea-ice-square" ? problem.Set("mesh.divisions", 4) : problem;
+        var check = new TightSolve();
+        void Run(Problem variant)
+        {
+            using var run = new StudyRun(variant.Draft.Resolve().Study, world, check, new(), null);
+            Assert.Equal(RunStatus.Finished, run.Run().Status);
+        }
+
+        Run(problem.Adaptive(example == "cantilever" ? 2100 : 6000).Set("solver.linear", "amg"));
+        Assert.InRange(check.Excesses.Count, 3, 100);
+        Run(problem.Set("refinement.levels", 1).Set("mesh.refine", example == "cantilever" ? 1 : 2));
+        Assert.All(check.Excesses, excess => Assert.InRange(excess, double.MinValue, 0.1 * 0.1));
+    }, name);
+
+    // Solves each level again, and keeps (F - F_tight) / F.
+    private sealed class TightSolve : IRunObserver
+    {
+        public List<double> Excesses { get; } = [];
+
+        public void LevelFinished(Progress progress, Level level)
+        {
+            using var solver = new LevelSolver(new(1e-6, LinearSolverKind.Direct, 200), new(), Note);
+            double tight = solver.Solve(level with { Solution = level.CopyOfSolution() }).Estimate!.Functional;
+            Excesses.Add(1 - tight / level.Estimate!.Functional);
+        }
+
+        public void StepFinished(RunResult soFar, ILevelView level) => Assert.Fail("There are no time steps.");
+
+        public void Warn(string message) => Assert.Fail(message);
+
+        public void Note(string message) => Console.WriteLine(message);
+    }
+}

@@ -1,0 +1,82 @@
+using MathNet.Numerics;
+using MathNet.Numerics.RootFinding;
+using static LsFemMpi.Tests.Support.Cases;
+using static LsFemMpi.Tests.Support.Solving;
+
+namespace LsFemMpi.Tests.Systems;
+
+public class BendingTests
+{
+    // The reference is Euler's elastica. It lacks the shear, which adds 0.6 % at slenderness 10.
+    [Theory]
+    [InlineData(10, 0, 1)]
+    [InlineData(50, 0.3, 1)]
+    public void ACantileverFollowsTheElastica(int slenderness, double ratio, double force) =>
+        Ranks.Run(1, (_, length, poisson, load) =>
+    {
+        using var folder = new TemporaryFolder();
+        RunResult result = Solve(Cantilever(folder, length, poisson, load).Adaptive(20_000).Set("solver.linear", "direct"));
+        AssertWithin(0.01, [.. ElasticaTip(load).Select(fraction => length * fraction)], result.Probes["tip"]);
+        Assert.Empty(result.Warnings);
+    }, slenderness, ratio, force);
+
+    // The reference is the elastica again. From a straight beam, this load takes about twice as many steps as are allowed.
+    [Fact]
+    public void LoadStepsBendACantileverWhenTheNewtonStepsRunOut() => Ranks.Run(1, _ =>
+    {
+        using var folder = new TemporaryFolder();
+        (RunResult result, List<string> notes) = Attempt(Cantilever(folder, 50, 0, 10).Set("mesh.refine", 1)
+            .Set("solver.linear", "direct").Set("solver.max_newton_steps", 6));
+        Assert.Equal(RunStatus.Finished, result.Status);
+        Assert.Contains("in steps", Assert.Single(notes));
+        AssertWithin(0.01, [.. ElasticaTip(10).Select(fraction => 50 * fraction)], result.Probes["tip"]);
+    });
+
+    // The references are displacement elements of order 4 on graded meshes: see galerkin_references.py.
+    [Theory]
+    [InlineData(10, 0.49, -3.0166)]
+    [InlineData(50, 0.49, -15.056)]
+    public void ACantileverBendsAsDisplacementElementsSay(int slenderness, double ratio, double deflection) =>
+        Ranks.Run(1, (_, length, poisson, expected) =>
+        {
+            using var folder = new TemporaryFolder();
+            RunResult result = Solve(Cantilever(folder, length, poisson).Adaptive(20_000).Set("solver.linear", "direct"));
+            AssertWithin(0.01, [expected], [result.Probes["tip"][1]]);
+        }, slenderness, ratio, deflection);
+
+    // The reference is the direct solver on the same mesh.
+    [Fact]
+    public void AmgSolvesASlenderAndNearlyIncompressibleBeam() => Ranks.Run(1, _ =>
+    {
+        using var folder = new TemporaryFolder();
+        IReadOnlyList<double> Tip(string linear) =>
+            Solve(Cantilever(folder, 50, 0.49, 1e-3).Set("solver.linear", linear)).Probes["tip"];
+        AssertWithin(0.01, Tip("direct"), Tip("amg"));
+    });
+
+    // The reference is a converged DOLFINx solution. The paper's functional gives a third of this deflection.
+    [Fact]
+    public void TheBracketDoesNotLock() => Ranks.Run(1, _ =>
+        AssertWithin(0.02, [-0.0557, 0, -0.1886], Solve(Problem.Example("bracket").Set("solver.linear", "amg")).Probes["tip"]));
+
+    [Fact]
+    public void WhatLocksSaysSo() => Ranks.Run(1, _ =>
+    {
+        using var folder = new TemporaryFolder();
+        Problem Beam() => Cantilever(folder, 50, 0.3).Set("mesh.refine", 1).Set("solver.linear", "direct");
+        Assert.Contains(Attempt(Beam().Set("order", 1)).Result.Warnings, text =>
+            text.Contains("order = 2", StringComparison.Ordinal));
+        Assert.Contains(Attempt(Beam().Set("parameters.omega", 1)).Result.Warnings, text =>
+            text.Contains("omega", StringComparison.Ordinal));
+    });
+
+    // With the slope θ and its value φ at the tip, θ'² = 2 load (sin φ - sin θ). Putting θ = φ (1 - s²) removes the singularity.
+    private static double[] ElasticaTip(double load)
+    {
+        double Along(double tip, Func<double, double> integrand) => Integrate.GaussLegendre(
+            s => integrand(tip * (1 - s * s)) * 2 * tip * s / Math.Sqrt(
+                2 * load * (Math.Sin(tip) - Math.Sin(tip * (1 - s * s)))), 0, 1, 64);
+        double slope = Brent.FindRoot(tip => Along(tip, _ => 1) - 1, 1e-3, 1.5, 1e-10);
+        return [Along(slope, Math.Cos) - 1, -Along(slope, Math.Sin)];
+    }
+}
