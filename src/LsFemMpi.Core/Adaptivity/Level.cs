@@ -25,7 +25,7 @@ internal sealed record Level(Space Space, Forms Forms, Moment Moment, double[] S
 
     public double[]?[] Fields => [Solution, Previous, null];
 
-    /// <summary>Collective. The same state on a refined mesh, which is rebalanced if need be, in the same or a higher order.</summary>
+    /// <summary>Collective. The same state on a refined and rebalanced mesh, in the same or a higher order.</summary>
     public Level On(Refinement refinement, int order)
     {
         CellValues values = ByCell().Refined(refinement).Rebalanced();
@@ -63,7 +63,11 @@ internal sealed record Level(Space Space, Forms Forms, Moment Moment, double[] S
     public static Location Locate(Mesh mesh, Place place, double[] point)
     {
         if (point.Length != mesh.Dimension)
-            throw place.Error($"the point has {point.Length} coordinates, but the mesh is {mesh.Dimension}D. Give {mesh.Dimension}.");
+        {
+            throw place.Error(
+                $"the point has {point.Length} coordinates, but the mesh is {mesh.Dimension}D. Give {mesh.Dimension}.");
+        }
+
         if (Readings.Locate(mesh, point) is { } location)
             return location;
         Bounds bounds = Bounds.Of(mesh);

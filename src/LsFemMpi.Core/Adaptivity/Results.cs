@@ -123,10 +123,12 @@ public sealed record RunResult
     public IReadOnlyList<LevelResult> Levels { get; init; } = [];
 
     /// <summary>u at each probe, on the last level.</summary>
-    public IReadOnlyDictionary<string, IReadOnlyList<double>> Probes { get; init; } = new Dictionary<string, IReadOnlyList<double>>();
+    public IReadOnlyDictionary<string, IReadOnlyList<double>> Probes { get; init; } =
+        new Dictionary<string, IReadOnlyList<double>>();
 
     /// <summary>The integral of sigma·n over each boundary, on the last level. For elasticity these are the reactions.</summary>
-    public IReadOnlyDictionary<string, IReadOnlyList<double>> Fluxes { get; init; } = new Dictionary<string, IReadOnlyList<double>>();
+    public IReadOnlyDictionary<string, IReadOnlyList<double>> Fluxes { get; init; } =
+        new Dictionary<string, IReadOnlyList<double>>();
 
     /// <summary>Probes and fluxes after each time step.</summary>
     public IReadOnlyList<TimeStepResult> TimeSteps { get; init; } = [];

@@ -55,7 +55,9 @@ internal sealed class RunRecord(Study study, Communicator world, Phases phases)
             Cells = world.Sum((long)level.Mesh.CellCount),
             Dofs = level.Space.GlobalSize,
             Estimator = Math.Sqrt(estimate.Functional),
-            RelativeEstimator = estimate.Functional <= floor && estimate.Size <= floor ? 0 : Math.Sqrt(estimate.Functional / estimate.Size),
+            RelativeEstimator = estimate.Functional <= floor && estimate.Size <= floor
+                ? 0
+                : Math.Sqrt(estimate.Functional / estimate.Size),
             Oscillation = Math.Sqrt(estimate.Oscillation),
             NewtonIterations = counts.Newton,
             LinearIterations = counts.Linear,
@@ -75,10 +77,14 @@ internal sealed class RunRecord(Study study, Communicator world, Phases phases)
     /// <summary>Gives a level its squared errors, if they are known, and its rates.</summary>
     public void Complete(int index, (double U, double Sigma)? errors)
     {
-        LevelResult row = errors is var (u, sigma) ? levels[index] with { Error = Math.Sqrt(u + sigma), ErrorU = Math.Sqrt(u) } : levels[index];
+        LevelResult row = errors is var (u, sigma)
+            ? levels[index] with { Error = Math.Sqrt(u + sigma), ErrorU = Math.Sqrt(u) }
+            : levels[index];
         if (index > 0 && levels[index - 1] is var before && before.Dofs < row.Dofs && before.Time == row.Time)
         {
-            double? Rate(double? coarse, double? fine) => coarse > 0 && fine > 0 ? Math.Log(coarse.Value / fine.Value) / Math.Log((double)row.Dofs / before.Dofs) : null;
+            double? Rate(double? coarse, double? fine) => coarse > 0 && fine > 0
+                ? Math.Log(coarse.Value / fine.Value) / Math.Log((double)row.Dofs / before.Dofs)
+                : null;
             row = row with { EstimatorRate = Rate(before.Estimator, row.Estimator), ErrorRate = Rate(before.Error, row.Error) };
         }
 
@@ -91,7 +97,8 @@ internal sealed class RunRecord(Study study, Communicator world, Phases phases)
             ReadOff(level);
 
         // The initial state has no sigma.
-        timeSteps = timeSteps.Add(new TimeStepResult(level.Moment.Time, result.Probes, level.Estimate is null ? new Dictionary<string, IReadOnlyList<double>>() : result.Fluxes));
+        var fluxes = level.Estimate is null ? new Dictionary<string, IReadOnlyList<double>>() : result.Fluxes;
+        timeSteps = timeSteps.Add(new TimeStepResult(level.Moment.Time, result.Probes, fluxes));
     }
 
     /// <summary>Books the time since the last level to that level, and gives the final result.</summary>
@@ -127,12 +134,13 @@ internal sealed class RunRecord(Study study, Communicator world, Phases phases)
     /// <summary>Takes the probes and fluxes from a level.</summary>
     public void ReadOff(Level level)
     {
+        Location Locate(Probe probe) => Readings.Locate(level.Mesh, probe.Point, mustBeInside: false)!;
         if (located?.Space != level.Space)
-            located = (level.Space, [.. study.Probes.Select(probe => Readings.Locate(level.Mesh, probe.Point, mustBeInside: false)!)]);
+            located = (level.Space, [.. study.Probes.Select(Locate)]);
         (Dictionary<string, IReadOnlyList<double>> probes, Dictionary<string, IReadOnlyList<double>> fluxes) = ([], []);
         foreach ((Probe probe, Location location) in study.Probes.Zip(located.Value.Locations))
             probes[probe.Name] = Readings.U(level.Space, level.Solution, location);
-        foreach ((Systems.BoundaryEntry entry, double[] flux) in study.Physics.Boundaries.Zip(Readings.Fluxes(level.Space, level.Solution)))
+        foreach (var (entry, flux) in study.Physics.Boundaries.Zip(Readings.Fluxes(level.Space, level.Solution)))
             fluxes[entry.Name] = flux;
         result = result with { Dimension = level.Mesh.Dimension, Probes = probes, Fluxes = fluxes };
     }

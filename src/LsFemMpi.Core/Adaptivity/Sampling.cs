@@ -20,27 +20,49 @@ internal static class Sampling
         int order = space.Element.Order;
 
         // The element's own nodes, moved to equal distances.
-        int[][] lattice = Array.ConvertAll(space.Element.U.Nodes, node => Array.ConvertAll(node, weight => (int)Math.Round(weight * order)));
+        int[][] lattice =
+            Array.ConvertAll(space.Element.U.Nodes, node => Array.ConvertAll(node, weight => (int)Math.Round(weight * order)));
         (int[] pointOfNode, int pointCount) = NumberPoints(space);
         var domain = new Domain(space, level.Forms);
 
         // A field of u and the position alone is continuous, unless the regions differ.
         Node[] discontinuous = [.. symbols.Current.All.Except(symbols.Current.U)];
         bool IsContinuous(int field) => model.Materials.Select(material => material.Fields[field].Value.Entries)
-            .All(entries => entries.SequenceEqual(model.Materials[0].Fields[field].Value.Entries) && !Graph.DependsOn(entries, discontinuous));
+            .All(entries => entries.SequenceEqual(model.Materials[0].Fields[field].Value.Entries)
+                && !Graph.DependsOn(entries, discontinuous));
         (string Name, Tensor Value)[] AtPoints(Material material) =>
-            [("position", Tensor.Vector(symbols.Position)), ("u", symbols.ShapedLikeU(symbols.Current.U)), .. material.Fields.Where((_, field) => IsContinuous(field))];
+        [
+            ("position", Tensor.Vector(symbols.Position)),
+            ("u", symbols.ShapedLikeU(symbols.Current.U)),
+            .. material.Fields.Where((_, field) => IsContinuous(field)),
+        ];
         (string Name, Tensor Value)[] InCells(Material material) =>
-            [("sigma", symbols.ShapedLikeSigma(symbols.Current.Sigma)), .. material.Fields.Where((_, field) => !IsContinuous(field))];
+        [
+            ("sigma", symbols.ShapedLikeSigma(symbols.Current.Sigma)),
+            .. material.Fields.Where((_, field) => !IsContinuous(field)),
+        ];
 
         var nodes = new Tabulation(space.Element, new Quadrature(
-            Array.ConvertAll(lattice, node => Array.ConvertAll(node, steps => (double)steps / order)), new double[lattice.Length]));
-        SampledField[] pointFields = Sample(level, domain, nodes, AtPoints, pointCount, (cell, point) => pointOfNode[space.Nodes(cell)[point]]);
-        SampledField[] cellFields = Sample(level, domain, Tabulation.Of(space.Element, 2 * order, Interpolation.WholeCell), InCells, mesh.CellCount, null);
-        var indicator = new SampledField("indicator", 0, Array.ConvertAll(level.Estimate?.Indicators ?? new double[mesh.CellCount], Math.Sqrt));
+            Array.ConvertAll(lattice, node => Array.ConvertAll(node, steps => (double)steps / order)),
+            new double[lattice.Length]));
+        SampledField[] pointFields =
+            Sample(level, domain, nodes, AtPoints, pointCount, (cell, point) => pointOfNode[space.Nodes(cell)[point]]);
+        Tabulation inside = Tabulation.Of(space.Element, 2 * order, Interpolation.WholeCell);
+        SampledField[] cellFields = Sample(level, domain, inside, InCells, mesh.CellCount, null);
+        double[] shares = level.Estimate?.Indicators ?? new double[mesh.CellCount];
+        var indicator = new SampledField("indicator", 0, Array.ConvertAll(shares, Math.Sqrt));
         (int[] cells, byte[] boundaryFacets) = Connect(space, lattice, pointOfNode);
-        int[] regions = Array.ConvertAll(mesh.CellLabels, label => mesh.Groups.CellLabels[label] is [int group, ..] ? mesh.Groups.Regions[group].Number : 0);
-        return new Snapshot(mesh.Dimension, order, pointFields[0].Values, cells, boundaryFacets, regions, pointFields[1..], [.. cellFields, indicator]);
+        int[] regions = Array.ConvertAll(
+            mesh.CellLabels, label => mesh.Groups.CellLabels[label] is [int group, ..] ? mesh.Groups.Regions[group].Number : 0);
+        return new Snapshot(
+            mesh.Dimension,
+            order,
+            pointFields[0].Values,
+            cells,
+            boundaryFacets,
+            regions,
+            pointFields[1..],
+            [.. cellFields, indicator]);
     }
 
     private static (int[] PointOfNode, int Count) NumberPoints(Space space)
@@ -59,13 +81,20 @@ internal static class Sampling
 
     // Values at the points that pointOf numbers, or without it the means over the cells.
     private static unsafe SampledField[] Sample(
-        Level level, Domain domain, Tabulation tabulation, Func<Material, (string Name, Tensor Value)[]> fieldsOf, int count, Func<int, int, int>? pointOf)
+        Level level,
+        Domain domain,
+        Tabulation tabulation,
+        Func<Material, (string Name, Tensor Value)[]> fieldsOf,
+        int count,
+        Func<int, int, int>? pointOf)
     {
         (string Name, Tensor Value)[] shapes = fieldsOf(level.Forms.Model.Materials[0]);
-        SampledField[] fields = Array.ConvertAll(shapes, field => new SampledField(field.Name, field.Value.Rank, new double[checked(count * field.Value.Entries.Length)]));
+        SampledField[] fields = Array.ConvertAll(shapes, field =>
+            new SampledField(field.Name, field.Value.Rank, new double[checked(count * field.Value.Entries.Length)]));
         foreach ((Material material, CellSet cells) in domain.Regions)
         {
-            var integral = new Integral(cells, tabulation, level.Forms.Of([.. fieldsOf(material).SelectMany(field => field.Value.Entries)]));
+            CellKernel kernel = level.Forms.Of([.. fieldsOf(material).SelectMany(field => field.Value.Entries)]);
+            var integral = new Integral(cells, tabulation, kernel);
             var targets = new int[integral.RowLength];
             integral.ForEachBatch(level.Fields, level.Moment, batch =>
             {
@@ -115,7 +144,10 @@ internal static class Sampling
             for (int i = 0; i < nodes.Length; i++)
                 cells[cell * nodes.Length + i] = pointOfNode[space.Nodes(cell)[nodes[i]]];
             for (int corner = 0; corner < mesh.Corners; corner++)
-                boundaryFacets[cell] |= (byte)(mesh.FacetLabels[cell * mesh.Corners + nodes[corner]] == MeshGroups.Interior ? 0 : 1 << corner);
+            {
+                if (mesh.FacetLabels[cell * mesh.Corners + nodes[corner]] != MeshGroups.Interior)
+                    boundaryFacets[cell] |= (byte)(1 << corner);
+            }
         }
 
         return (cells, boundaryFacets);
@@ -124,7 +156,8 @@ internal static class Sampling
     /// <summary>The nodes of VTK's Lagrange cell, as barycentric coordinates times the order.</summary>
     public static IEnumerable<int[]> VtkLattice(int dimension, int order)
     {
-        int[] Node(IEnumerable<int> corners) => [.. Enumerable.Range(0, dimension + 1).Select(corner => corners.Count(other => other == corner))];
+        int[] Node(IEnumerable<int> corners) =>
+            [.. Enumerable.Range(0, dimension + 1).Select(corner => corners.Count(other => other == corner))];
         IEnumerable<int[]> Within(int[][] parts) => parts.Where(part => part.Max() <= dimension);
         return Enumerable.Range(0, dimension + 1).Select(corner => Node(Enumerable.Repeat(corner, order)))
             .Concat(Within(VtkEdges).SelectMany(edge => Enumerable.Range(1, order - 1)

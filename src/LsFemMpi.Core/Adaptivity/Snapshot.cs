@@ -6,7 +6,8 @@ namespace LsFemMpi.Adaptivity;
 /// <param name="Values">Dimension^TensorRank numbers for each point or cell.</param>
 internal sealed record SampledField(string Name, int TensorRank, double[] Values);
 
-/// <summary>One rank's part of a solution as plain arrays, for output. A rank without cells has empty arrays and the same fields.</summary>
+/// <summary>One rank's part of a solution as plain arrays, for output.</summary>
+/// <remarks>A rank without cells has empty arrays and the same fields.</remarks>
 /// <param name="Dimension">2 or 3.</param>
 /// <param name="Order">The polynomial order of u.</param>
 /// <param name="Points"><c>Dimension</c> coordinates for each Lagrange node.</param>
@@ -14,7 +15,7 @@ internal sealed record SampledField(string Name, int TensorRank, double[] Values
 /// For each cell, its Lagrange nodes in the order of VTK's Lagrange triangle or tetrahedron: the corners come first, and
 /// are positively oriented.
 /// </param>
-/// <param name="BoundaryFacets">For each cell, bit i is set when the facet opposite corner i lies on the domain's boundary.</param>
+/// <param name="BoundaryFacets">For each cell, bit i is set when the facet opposite corner i is on the boundary.</param>
 /// <param name="Regions">For each cell, the number of its first physical group, or 0.</param>
 /// <param name="PointFields">Continuous fields; the first is <c>u</c>.</param>
 /// <param name="CellFields">Cell means: <c>sigma</c>, what the system derives from it, and <c>indicator</c>.</param>

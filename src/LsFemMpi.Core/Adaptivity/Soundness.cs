@@ -56,9 +56,9 @@ internal sealed class Soundness(SolverSettings settings, Phases phases, Action<s
         }
 
         double relative = Math.Sqrt(estimate.Functional / estimate.Size);
+        string share = relative < 1 ? $"{100 * relative:F1} % of" : "more than";
         throw new SolverException(
-            $"Gauss-Newton stalled at an estimator of {(relative < 1 ? $"{100 * relative:F1} % of" : "more than")} the solution's "
-            + "size, which refinement does not lower");
+            $"Gauss-Newton stalled at an estimator of {share} the solution's size, which refinement does not lower");
     }
 
     private bool FallsOnRefinement(Level solved, double smooth)

@@ -14,7 +14,8 @@ internal sealed unsafe class AlignedBuffer
     public AlignedBuffer(long length)
     {
         storage = GC.AllocateArray<double>(checked((int)(length + LineBytes / sizeof(double))), pinned: true);
-        offset = (int)(-(long)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(storage)) & (LineBytes - 1)) / sizeof(double);
+        long address = (long)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(storage));
+        offset = (int)(-address & (LineBytes - 1)) / sizeof(double);
     }
 
     public double* Start => (double*)Unsafe.AsPointer(ref storage[offset]);

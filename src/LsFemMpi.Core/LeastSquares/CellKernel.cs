@@ -3,10 +3,12 @@ using LsFemMpi.Spaces;
 
 namespace LsFemMpi.LeastSquares;
 
-/// <summary>Consecutive quantities of one basis, in one component of one field, and their first row in a kernel's buffer.</summary>
+/// <summary>
+/// Consecutive quantities of one basis, in one component of one field, and their first row in a kernel's buffer.
+/// </summary>
 internal sealed record FieldRows(int Field, int Component, bool OfSigma, int FirstQuantity, int Quantities, int Row);
 
-/// <summary>Compiled expressions at the points of a batch of cells. Only the quantities that they use are ever computed.</summary>
+/// <summary>Compiled expressions at the points of a batch of cells. Only the quantities that they use are computed.</summary>
 internal sealed class CellKernel
 {
     /// <param name="pullback">The geometry.</param>
@@ -16,13 +18,17 @@ internal sealed class CellKernel
     public CellKernel(Pullback pullback, IReadOnlyList<Node> values, Node[]? linearForm = null, Node[]? stored = null)
     {
         Symbols symbols = pullback.Symbols;
-        (int Component, bool OfSigma)[] bases = [.. Enumerable.Range(0, 2 * symbols.Components).Select(index => (index / 2, index % 2 == 1))];
+        (int Component, bool OfSigma)[] bases =
+            [.. Enumerable.Range(0, 2 * symbols.Components).Select(index => (index / 2, index % 2 == 1))];
         (List<Node> outputs, List<FieldRows> tests) = ([], []);
         if (linearForm is not null)
         {
             Node[] factors = pullback.Apply(linearForm);
             foreach ((int component, bool ofSigma) in bases)
-                Append(tests, outputs, 0, component, ofSigma, pullback.Transpose(factors, component, ofSigma), factor => !factor.IsZero);
+            {
+                Node[] ofBasis = pullback.Transpose(factors, component, ofSigma);
+                Append(tests, outputs, 0, component, ofSigma, ofBasis, factor => !factor.IsZero);
+            }
         }
 
         FirstValue = outputs.Count;
@@ -36,7 +42,8 @@ internal sealed class CellKernel
         }
 
         (Inputs, Tests, InputRows, ResultRows) = ([.. inputs], [.. tests], varying.Count, outputs.Count);
-        Code = Kernel.Compile(outputs, new KernelInputs(varying, stored ?? [], pullback.PerCell, pullback.PerPoint, symbols.Uniform));
+        Code = Kernel.Compile(
+            outputs, new KernelInputs(varying, stored ?? [], pullback.PerCell, pullback.PerPoint, symbols.Uniform));
     }
 
     public Kernel Code { get; }
@@ -55,7 +62,14 @@ internal sealed class CellKernel
 
     public int ValueCount => ResultRows - FirstValue;
 
-    private static void Append(List<FieldRows> ranges, List<Node> rows, int field, int component, bool ofSigma, Node[] quantities, Predicate<Node> matters)
+    private static void Append(
+        List<FieldRows> ranges,
+        List<Node> rows,
+        int field,
+        int component,
+        bool ofSigma,
+        Node[] quantities,
+        Predicate<Node> matters)
     {
         (int first, int last) = (Array.FindIndex(quantities, matters), Array.FindLastIndex(quantities, matters));
         if (first < 0)

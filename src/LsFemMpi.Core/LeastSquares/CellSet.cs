@@ -6,7 +6,8 @@ using LsFemMpi.Spaces;
 
 namespace LsFemMpi.LeastSquares;
 
-/// <summary>Cells, or one facet of each, in batches of <see cref="Kernel.Lanes"/>. The last batch repeats a cell with measure zero.</summary>
+/// <summary>Cells, or one facet of each, in batches of <see cref="Kernel.Lanes"/>.</summary>
+/// <remarks>The last batch is filled by repeating a cell with measure zero.</remarks>
 internal sealed unsafe class CellSet
 {
     private const int Lanes = Kernel.Lanes;
@@ -73,5 +74,6 @@ internal sealed unsafe class CellSet
     public double* Geometry(int batch) => geometry.Start + (long)batch * geometryStride;
 
     /// <summary>The first unknown of each function, by lane.</summary>
-    public int* Unknowns(int batch) => (int*)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(unknowns)) + (long)batch * unknownStride;
+    public int* Unknowns(int batch) =>
+        (int*)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(unknowns)) + (long)batch * unknownStride;
 }

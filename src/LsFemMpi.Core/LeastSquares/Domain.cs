@@ -13,7 +13,8 @@ namespace LsFemMpi.LeastSquares;
 /// <param name="InTheMean">Whether they are taken at the centroid only.</param>
 internal sealed record Term(CellSet Cells, Material Material, ResidualForm Form, bool InTheMean)
 {
-    public Tabulation Tabulation(int degree) => LeastSquares.Tabulation.Of(Cells.Space.Element, InTheMean ? 1 : degree, Cells.Facet);
+    public Tabulation Tabulation(int degree) =>
+        LeastSquares.Tabulation.Of(Cells.Space.Element, InTheMean ? 1 : degree, Cells.Facet);
 }
 
 /// <summary>A rank's cells and boundary facets, batched by the formulas that hold on them.</summary>
@@ -26,14 +27,21 @@ internal sealed class Domain
         List<int>[] cellsOf = [.. model.Materials.Select(_ => new List<int>())];
         for (int cell = 0; cell < mesh.CellCount; cell++)
             cellsOf[model.MaterialIndex(mesh.CellLabels[cell])].Add(cell);
-        Regions = [.. model.Materials.Zip(cellsOf).Where(part => part.Second.Count > 0).Select(part => (part.First, new CellSet(space, [.. part.Second], Interpolation.WholeCell)))];
+        Regions =
+        [
+            .. model.Materials.Zip(cellsOf)
+                .Where(part => part.Second.Count > 0)
+                .Select(part => (part.First, new CellSet(space, [.. part.Second], Interpolation.WholeCell))),
+        ];
 
         var facetsOf = new Dictionary<BoundaryCondition, List<int>[]>();
         foreach (int slot in mesh.BoundaryFacets())
         {
             BoundaryCondition condition = model.ConditionOf(mesh.CellLabels[slot / mesh.Corners], mesh.FacetLabels[slot]);
-            if (!condition.IsConstant)
-                (CollectionsMarshal.GetValueRefOrAddDefault(facetsOf, condition, out _) ??= [[], [], [], []])[slot % mesh.Corners].Add(slot / mesh.Corners);
+            if (condition.IsConstant)
+                continue;
+            List<int>[] byFacet = CollectionsMarshal.GetValueRefOrAddDefault(facetsOf, condition, out _) ??= [[], [], [], []];
+            byFacet[slot % mesh.Corners].Add(slot / mesh.Corners);
         }
 
         Boundaries =
@@ -49,7 +57,8 @@ internal sealed class Domain
                 .Select(group => new Term(region.Cells, region.Material, forms.Of([.. group]), group.Key))),
             .. Boundaries
                 .Where(boundary => boundary.Condition.Residuals.Count > 0)
-                .Select(boundary => new Term(boundary.Facets, boundary.Condition.Material, forms.Of(boundary.Condition.Residuals), false)),
+                .Select(boundary =>
+                    new Term(boundary.Facets, boundary.Condition.Material, forms.Of(boundary.Condition.Residuals), false)),
         ];
     }
 

@@ -13,7 +13,13 @@ namespace LsFemMpi.LeastSquares;
 /// <param name="Errors">The errors in u and in sigma, if the exact solution is known.</param>
 /// <param name="Quantities">The system's own integrals.</param>
 internal sealed record Estimate(
-    double[] Indicators, double Functional, double Oscillation, double Size, double Inverted, (double U, double Sigma)? Errors, Dictionary<string, double> Quantities)
+    double[] Indicators,
+    double Functional,
+    double Oscillation,
+    double Size,
+    double Inverted,
+    (double U, double Sigma)? Errors,
+    Dictionary<string, double> Quantities)
 {
     public bool IsFinite => double.IsFinite(Functional + Oscillation + (Errors is var (u, sigma) ? u + sigma : 0));
 
@@ -33,11 +39,15 @@ internal sealed record Estimate(
             [
                 material.Weighting.OfFlux * symbols.SumOfSquares(symbols.Current.Sigma),
                 model.CanInvert ? IsInverted(symbols) : symbols.Graph.Zero,
-                .. material.ExactU is null ? [symbols.Graph.Zero, symbols.Graph.Zero] : ErrorDensities(model, ExactField(symbols, material)),
+                .. material.ExactU is null
+                    ? [symbols.Graph.Zero, symbols.Graph.Zero]
+                    : ErrorDensities(model, ExactField(symbols, material)),
                 .. material.Quantities.Select(quantity => quantity.Integrand),
             ];
-            CellKernel kernel = domain.Forms.Of([term.Form.Density, .. integrands.Select(integrand => integrand * symbols.Measure)]);
-            new Integral(term.Cells, term.Tabulation(degree), kernel).AddSums(fields, moment, isMain ? [indicators, .. totals] : [indicators]);
+            CellKernel kernel =
+                domain.Forms.Of([term.Form.Density, .. integrands.Select(integrand => integrand * symbols.Measure)]);
+            new Integral(term.Cells, term.Tabulation(degree), kernel)
+                .AddSums(fields, moment, isMain ? [indicators, .. totals] : [indicators]);
         }
 
         double functional = indicators.Sum();
@@ -45,13 +55,20 @@ internal sealed record Estimate(
         foreach ((BoundaryCondition condition, CellSet facets) in domain.Boundaries)
         {
             Node density = OscillationDensity(symbols, condition, space.Element.Order) * symbols.Measure;
-            new Integral(facets, Tabulation.Of(space.Element, degree, facets.Facet), domain.Forms.Of([density, density])).AddSums(fields, moment, indicators, oscillation);
+            new Integral(facets, Tabulation.Of(space.Element, degree, facets.Facet), domain.Forms.Of([density, density]))
+                .AddSums(fields, moment, indicators, oscillation);
         }
 
         double[] sums = [functional, oscillation[0], .. totals.Select(total => total[0])];
         space.World.Sum(sums);
         return new Estimate(
-            indicators, sums[0], sums[1], sums[2], sums[3], model.Physics.Exact is null ? null : (sums[4], sums[5]), names.Zip(sums[6..]).ToDictionary());
+            indicators,
+            Functional: sums[0],
+            Oscillation: sums[1],
+            Size: sums[2],
+            Inverted: sums[3],
+            Errors: model.Physics.Exact is null ? null : (sums[4], sums[5]),
+            Quantities: names.Zip(sums[6..]).ToDictionary());
     }
 
     /// <summary>Collective. The squared errors in u and sigma of one vector against another.</summary>
@@ -74,8 +91,10 @@ internal sealed record Estimate(
     private static Node IsInverted(Symbols symbols)
     {
         Graph graph = symbols.Graph;
-        Node[] deformation = [.. symbols.Current.Gradient.Select((entry, index) => index % (symbols.Dimension + 1) == 0 ? entry + 1 : entry)];
-        return graph.Select(graph.Less(graph.Zero, Tensor.Matrix(symbols.Dimension, deformation).Determinant()), graph.Zero, graph.One);
+        Node[] deformation =
+            [.. symbols.Current.Gradient.Select((entry, index) => index % (symbols.Dimension + 1) == 0 ? entry + 1 : entry)];
+        Node determinant = Tensor.Matrix(symbols.Dimension, deformation).Determinant();
+        return graph.Select(graph.Less(graph.Zero, determinant), graph.Zero, graph.One);
     }
 
     private static Node[] ExactField(Symbols symbols, Material material)
@@ -84,7 +103,8 @@ internal sealed record Estimate(
         Node[] sigma = material.ExactSigma!;
         Node[] derivatives = symbols.GradientOf(sigma);
         IEnumerable<Node> divergence = Enumerable.Range(0, symbols.Components).Select(row =>
-            symbols.Graph.Sum(Enumerable.Range(0, dimension).Select(axis => derivatives[(row * dimension + axis) * dimension + axis])));
+            symbols.Graph.Sum(
+                Enumerable.Range(0, dimension).Select(axis => derivatives[(row * dimension + axis) * dimension + axis])));
         return [.. material.ExactU!, .. symbols.GradientOf(material.ExactU!), .. sigma, .. divergence];
     }
 
@@ -104,8 +124,10 @@ internal sealed record Estimate(
         Weighting weighting = condition.Material.Weighting;
         return symbols.Graph.Sum(condition.Constraints.Select((constraint, component) => constraint switch
         {
-            { Value: { } value } => weighting.OfGradient / length * symbols.SumOfSquares([value.Expression - symbols.Current.U[component]]),
-            { Flux: { } flux } => weighting.OfFlux * length * symbols.SumOfSquares([flux.Expression - symbols.NormalComponent(symbols.Current.Sigma, component)]),
+            { Value: { } value } =>
+                weighting.OfGradient / length * symbols.SumOfSquares([value.Expression - symbols.Current.U[component]]),
+            { Flux: { } flux } => weighting.OfFlux * length
+                * symbols.SumOfSquares([flux.Expression - symbols.NormalComponent(symbols.Current.Sigma, component)]),
             _ => symbols.Graph.Zero,
         }));
     }

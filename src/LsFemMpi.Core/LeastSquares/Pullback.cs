@@ -14,12 +14,14 @@ internal sealed class Pullback
         Symbols = symbols;
         (Graph graph, int dimension) = (symbols.Graph, symbols.Dimension);
         Node[] Variables(string name, int count) => Symbols.Variables(graph, name, count);
-        (Node[] jacobian, Node[] inverse) = (Variables("jacobian", dimension * dimension), Variables("inverse", dimension * dimension));
+        Node[] jacobian = Variables("jacobian", dimension * dimension), inverse = Variables("inverse", dimension * dimension);
         (Node[] origin, Node[] point) = (Variables("origin", dimension), Variables("point", dimension));
-        (Node reciprocal, Node measure, Node weight) = (graph.Variable("1/determinant"), graph.Variable("cell measure"), graph.Variable("point weight"));
+        (Node reciprocal, Node measure, Node weight) =
+            (graph.Variable("1/determinant"), graph.Variable("cell measure"), graph.Variable("point weight"));
         PerCell = [.. jacobian, .. inverse, reciprocal, measure, symbols.CellSize, .. origin, .. symbols.Normal];
         PerPoint = [.. point, weight];
-        reference = [.. symbols.Fields.Select((_, field) => Variables($"reference {field}", symbols.Components * 2 * (dimension + 1)))];
+        int perField = symbols.Components * 2 * (dimension + 1);
+        reference = [.. symbols.Fields.Select((_, field) => Variables($"reference {field}", perField))];
 
         Node Sum(Func<int, Node> term) => graph.Sum(Enumerable.Range(0, dimension).Select(term));
         physical[symbols.Measure] = measure * weight;
@@ -29,13 +31,15 @@ internal sealed class Pullback
         {
             for (int component = 0; component < symbols.Components; component++)
             {
-                (FieldSymbols target, Node[] u, Node[] sigma) = (symbols.Fields[field], Quantities(field, component, false), Quantities(field, component, true));
+                FieldSymbols target = symbols.Fields[field];
+                (Node[] u, Node[] sigma) = (Quantities(field, component, false), Quantities(field, component, true));
                 physical[target.U[component]] = u[0];
                 physical[target.Divergence[component]] = reciprocal * sigma[dimension];
                 for (int axis = 0; axis < dimension; axis++)
                 {
                     physical[target.Gradient[component * dimension + axis]] = Sum(i => inverse[i * dimension + axis] * u[i + 1]);
-                    physical[target.Sigma[component * dimension + axis]] = reciprocal * Sum(i => jacobian[axis * dimension + i] * sigma[i]);
+                    physical[target.Sigma[component * dimension + axis]] =
+                        reciprocal * Sum(i => jacobian[axis * dimension + i] * sigma[i]);
                 }
             }
         }
@@ -55,7 +59,9 @@ internal sealed class Pullback
 
     public Node[] Apply(IReadOnlyList<Node> expressions) => Symbols.Graph.Substitute(expressions, physical);
 
-    /// <summary>Turns the factors of <see cref="FieldSymbols.All"/> in a linear form into those of one basis's quantities.</summary>
+    /// <summary>
+    /// Turns the factors of <see cref="FieldSymbols.All"/> in a linear form into those of one basis's quantities.
+    /// </summary>
     public Node[] Transpose(Node[] factors, int component, bool ofSigma) =>
         Symbols.Graph.Gradient(Apply(Symbols.Current.All), factors, Quantities(0, component, ofSigma));
 }

@@ -5,7 +5,9 @@ using LsFemMpi.Spaces;
 namespace LsFemMpi.LeastSquares;
 
 /// <summary>The part of the functional that is left when the residuals are averaged around each vertex.</summary>
-/// <remarks>A discretisation error oscillates from cell to cell, and averages out. What remains is an equation that does not hold.</remarks>
+/// <remarks>
+/// A discretisation error oscillates from cell to cell, and averages out. What remains is an equation that does not hold.
+/// </remarks>
 internal static class SmoothResidual
 {
     /// <summary>Collective.</summary>
@@ -16,9 +18,11 @@ internal static class SmoothResidual
         double[][] integrals = [.. Enumerable.Range(0, width).Select(_ => new double[mesh.CellCount])];
         foreach ((Systems.Material material, CellSet cells) in domain.Regions)
         {
-            IEnumerable<Node> scaled = material.Residuals.SelectMany(residual => residual.Entries.Select(entry => symbols.Graph.Sqrt(residual.Weight) * entry));
+            IEnumerable<Node> scaled = material.Residuals
+                .SelectMany(residual => residual.Entries.Select(entry => symbols.Graph.Sqrt(residual.Weight) * entry));
             CellKernel kernel = domain.Forms.Of([symbols.Measure, .. scaled.Select(entry => entry * symbols.Measure)]);
-            new Integral(cells, Tabulation.Of(space.Element, 2 * space.Element.Order, cells.Facet), kernel).AddSums(fields, moment, integrals);
+            new Integral(cells, Tabulation.Of(space.Element, 2 * space.Element.Order, cells.Facet), kernel)
+                .AddSums(fields, moment, integrals);
         }
 
         Entities vertices = space.Vertices;

@@ -14,7 +14,9 @@ internal sealed class Tabulation
     {
         Rule = rule;
         (U, Sigma) = (Tabulate(element.U), Tabulate(element.Sigma));
-        PerPoint = AlignedBuffer.Of([.. Enumerable.Range(1, element.Dimension).SelectMany(axis => rule.Points.Select(point => point[axis])), .. rule.Weights]);
+        IEnumerable<double> coordinates =
+            Enumerable.Range(1, element.Dimension).SelectMany(axis => rule.Points.Select(point => point[axis]));
+        PerPoint = AlignedBuffer.Of([.. coordinates, .. rule.Weights]);
     }
 
     public Quadrature Rule { get; }

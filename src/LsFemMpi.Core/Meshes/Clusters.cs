@@ -87,7 +87,7 @@ internal static class Clusters
         return [.. links];
     }
 
-    /// <summary>Collective. The connected pieces of a mesh: each cell's piece, and how many there are on all ranks together.</summary>
+    /// <summary>Collective. The connected pieces of a mesh: each cell's piece, and their number on all ranks.</summary>
     public static (int[] OfCells, int Count) Pieces(Mesh mesh, Entities facets)
     {
         int[] across = facets.CellsAcross();

@@ -76,7 +76,8 @@ internal sealed class GhostExchange
         long first = World.ExclusiveSum(OwnedCount);
         for (int i = 0; i < OwnedCount; i++)
             numbers[i] = first + i;
-        long[][] received = World.Exchange(Neighbours, Array.ConvertAll(Owned, indices => Array.ConvertAll(indices, i => numbers[i])));
+        long[][] received =
+            World.Exchange(Neighbours, Array.ConvertAll(Owned, indices => Array.ConvertAll(indices, i => numbers[i])));
         for (int neighbour = 0; neighbour < Neighbours.Length; neighbour++)
         {
             for (int i = 0; i < Ghosts[neighbour].Length; i++)
@@ -108,7 +109,10 @@ internal sealed class GhostExchange
         if (!buffersByWidth.TryGetValue(width, out Buffers? buffers))
         {
             buffersByWidth[width] = buffers = new Buffers(
-                new double[ownedIndices.Length * width], Offsets(Owned, width), new double[ghostIndices.Length * width], Offsets(Ghosts, width));
+                new double[ownedIndices.Length * width],
+                Offsets(Owned, width),
+                new double[ghostIndices.Length * width],
+                Offsets(Ghosts, width));
         }
 
         return buffers;

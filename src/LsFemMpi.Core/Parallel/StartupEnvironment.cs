@@ -22,7 +22,7 @@ internal static partial class StartupEnvironment
             Check(setenv(name, "1", overwrite: 0));
     }
 
-    /// <summary>Starts MPI with <see cref="OpenMpiShortcuts"/>, and removes them so that no child process inherits them.</summary>
+    /// <summary>Starts MPI with <see cref="OpenMpiShortcuts"/>, and removes them so that no child inherits them.</summary>
     public static MPI.Environment StartMpi()
     {
         var shortcuts = OpenMpiShortcuts(Environment.GetEnvironmentVariable);

@@ -60,8 +60,9 @@ internal sealed class SvgCanvas(int width, int height) : RenderContextBase
     {
         string anchor = halign switch { HorizontalAlignment.Left => "start", HorizontalAlignment.Center => "middle", _ => "end" };
         double drop = valign switch { VerticalAlignment.Top => 0.95, VerticalAlignment.Middle => 0.35, _ => -0.25 };
-        Put($"<text transform=\"translate({Number(p.X)} {Number(p.Y)}) rotate({Number(rotate)})\" y=\"{Number(drop * fontSize)}\" "
-            + $"text-anchor=\"{anchor}\" font-size=\"{Number(fontSize)}\" fill=\"{Paint(fill)}\">{Markup.Escape(text)}</text>\n");
+        Put($"<text transform=\"translate({Number(p.X)} {Number(p.Y)}) rotate({Number(rotate)})\" "
+            + $"y=\"{Number(drop * fontSize)}\" text-anchor=\"{anchor}\" font-size=\"{Number(fontSize)}\" "
+            + $"fill=\"{Paint(fill)}\">{Markup.Escape(text)}</text>\n");
     }
 
     // The reader's font is not known, so this leaves room for a wide one.
