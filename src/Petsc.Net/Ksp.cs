@@ -60,13 +60,6 @@ internal sealed class Ksp(nint comm) : PetscObject(Create(comm))
     public void SetConvergenceTest(Func<int, double, KspVerdict> test) =>
         Check(shim_ksp_set_convergence_test(Handle, Callbacks.Context(test)));
 
-    /// <summary>Copies this rank's part of the current iterate; meant for the convergence test.</summary>
-    public void ReadIterate(Span<double> target)
-    {
-        Check(KSPBuildSolution(Handle, 0, out nint iterate));
-        Check(shim_vec_read(iterate, target, target.Length));
-    }
-
     public void SetFromOptions() => Check(KSPSetFromOptions(Handle));
 
     public void SetUp() => Check(KSPSetUp(Handle));

@@ -168,9 +168,6 @@ internal static unsafe partial class Native
     public static partial int KSPSetOperators(nint ksp, nint mat, nint preconditioning);
 
     [LibraryImport(Library)]
-    public static partial int KSPBuildSolution(nint ksp, nint target, out nint solution);
-
-    [LibraryImport(Library)]
     public static partial int KSPSetFromOptions(nint ksp);
 
     [LibraryImport(Library)]

@@ -10,9 +10,6 @@ namespace LsFemMpi.Adaptivity;
 /// <summary>Turns a level into plain arrays for output.</summary>
 internal static class Sampling
 {
-    private static readonly int[][] VtkEdges = [[0, 1], [1, 2], [2, 0], [0, 3], [1, 3], [2, 3]];
-    private static readonly int[][] VtkFaces = [[0, 1, 3], [1, 2, 3], [0, 2, 3], [0, 1, 2]];
-
     public static Snapshot Of(Level level)
     {
         (Space space, Mesh mesh, Model model) = (level.Space, level.Mesh, level.Forms.Model);
@@ -51,7 +48,7 @@ internal static class Sampling
         SampledField[] cellFields = Sample(level, domain, inside, InCells, mesh.CellCount, null);
         double[] shares = level.Estimate?.Indicators ?? new double[mesh.CellCount];
         var indicator = new SampledField("indicator", 0, Array.ConvertAll(shares, Math.Sqrt));
-        (int[] cells, byte[] boundaryFacets) = Connect(space, lattice, pointOfNode);
+        (int[] cells, byte[] boundaryFacets) = VtkCells.Connect(space, lattice, pointOfNode);
         int[] regions = Array.ConvertAll(
             mesh.CellLabels, label => mesh.Groups.CellLabels[label] is [int group, ..] ? mesh.Groups.Regions[group].Number : 0);
         return new Snapshot(
@@ -126,42 +123,5 @@ internal static class Sampling
             ref double value = ref values[targets[slot] * width + entry];
             value = weights is null ? row[slot] : value + weights[slot / Kernel.Lanes] * row[slot];
         }
-    }
-
-    private static (int[] Cells, byte[] BoundaryFacets) Connect(Space space, int[][] lattice, int[] pointOfNode)
-    {
-        Mesh mesh = space.Mesh;
-
-        // A cell with a negative determinant is written with its first two corners swapped.
-        int[] NodesFor(bool swapped) => [.. VtkLattice(mesh.Dimension, space.Element.Order)
-            .Select(node => swapped ? [node[1], node[0], .. node[2..]] : node)
-            .Select(node => Array.FindIndex(lattice, own => own.AsSpan().SequenceEqual(node)))];
-        (int[] straight, int[] turned) = (NodesFor(false), NodesFor(true));
-        (int[] cells, byte[] boundaryFacets) = (new int[mesh.CellCount * lattice.Length], new byte[mesh.CellCount]);
-        for (int cell = 0; cell < mesh.CellCount; cell++)
-        {
-            int[] nodes = new CellMap(mesh, cell).Determinant > 0 ? straight : turned;
-            for (int i = 0; i < nodes.Length; i++)
-                cells[cell * nodes.Length + i] = pointOfNode[space.Nodes(cell)[nodes[i]]];
-            for (int corner = 0; corner < mesh.Corners; corner++)
-            {
-                if (mesh.FacetLabels[cell * mesh.Corners + nodes[corner]] != MeshGroups.Interior)
-                    boundaryFacets[cell] |= (byte)(1 << corner);
-            }
-        }
-
-        return (cells, boundaryFacets);
-    }
-
-    /// <summary>The nodes of VTK's Lagrange cell, as barycentric coordinates times the order.</summary>
-    public static IEnumerable<int[]> VtkLattice(int dimension, int order)
-    {
-        int[] Node(IEnumerable<int> corners) =>
-            [.. Enumerable.Range(0, dimension + 1).Select(corner => corners.Count(other => other == corner))];
-        IEnumerable<int[]> Within(int[][] parts) => parts.Where(part => part.Max() <= dimension);
-        return Enumerable.Range(0, dimension + 1).Select(corner => Node(Enumerable.Repeat(corner, order)))
-            .Concat(Within(VtkEdges).SelectMany(edge => Enumerable.Range(1, order - 1)
-                .Select(step => Node(Enumerable.Repeat(edge[0], order - step).Concat(Enumerable.Repeat(edge[1], step))))))
-            .Concat(order == 3 ? Within(VtkFaces).Select(Node) : []);
     }
 }

@@ -60,8 +60,6 @@ internal sealed class CellKernel
     /// <summary>The row of the results at which the values start.</summary>
     public int FirstValue { get; }
 
-    public int ValueCount => ResultRows - FirstValue;
-
     private static void Append(
         List<FieldRows> ranges,
         List<Node> rows,

@@ -1,4 +1,3 @@
-using System.Text;
 using LsFemMpi.Meshes.Gmsh;
 using LsFemMpi.Parallel;
 
@@ -26,7 +25,7 @@ internal static class FirstMesh
     public static Mesh Distribute(WholeMesh? whole, Communicator world)
     {
         int dimension = world.BroadcastValue(whole?.Dimension ?? 0);
-        MeshGroups groups = Decode(world.Broadcast(whole is null ? null : Encode(whole.Groups)));
+        MeshGroups groups = MeshGroups.FromBytes(world.Broadcast(whole?.Groups.ToBytes()));
         whole ??= new WholeMesh(dimension, [], [], [], [], groups);
         int vertexCount = whole.Coordinates.Length / dimension;
         var mesh = new Mesh
@@ -84,19 +83,5 @@ internal static class FirstMesh
         int[] order = [.. Enumerable.Range(0, keys.Length)];
         Array.Sort(keys, order);
         return order;
-    }
-
-    private static byte[] Encode(MeshGroups groups)
-    {
-        using var stream = new MemoryStream();
-        using (var writer = new BinaryWriter(stream, Encoding.UTF8, leaveOpen: true))
-            groups.Write(writer);
-        return stream.ToArray();
-    }
-
-    private static MeshGroups Decode(byte[] bytes)
-    {
-        using var reader = new BinaryReader(new MemoryStream(bytes));
-        return MeshGroups.Read(reader);
     }
 }

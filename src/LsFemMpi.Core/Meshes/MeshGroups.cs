@@ -1,3 +1,5 @@
+using System.Text;
+
 namespace LsFemMpi.Meshes;
 
 /// <summary>A named or numbered set of cells or facets.</summary>
@@ -16,16 +18,21 @@ internal sealed record MeshGroups(PhysicalGroup[] Regions, PhysicalGroup[] Bound
     /// <summary>The label of a facet between two cells.</summary>
     public const int Interior = -1;
 
-    public static MeshGroups Read(BinaryReader reader)
+    public static MeshGroups FromBytes(byte[] bytes)
     {
+        using var reader = new BinaryReader(new MemoryStream(bytes));
         T[] Many<T>(Func<T> read) => [.. Enumerable.Range(0, reader.ReadInt32()).Select(_ => read())];
         PhysicalGroup Group() => new(reader.ReadInt32(), reader.ReadBoolean() ? reader.ReadString() : null, reader.ReadInt32());
         int[] Label() => Many(reader.ReadInt32);
         return new MeshGroups(Many(Group), Many(Group), Many(Label), Many(Label));
     }
 
-    public void Write(BinaryWriter writer)
+    /// <summary>Checkpoints store a checksum of these: keep the layout.</summary>
+    public byte[] ToBytes()
     {
+        using var stream = new MemoryStream();
+        using var writer = new BinaryWriter(stream, Encoding.UTF8);
+
         void Many<T>(T[] items, Action<T> write)
         {
             writer.Write(items.Length);
@@ -45,5 +52,6 @@ internal sealed record MeshGroups(PhysicalGroup[] Regions, PhysicalGroup[] Bound
         Many(Boundaries, Group);
         Many(CellLabels, label => Many(label, writer.Write));
         Many(FacetLabels, label => Many(label, writer.Write));
+        return stream.ToArray();
     }
 }

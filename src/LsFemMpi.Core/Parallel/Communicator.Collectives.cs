@@ -82,6 +82,13 @@ internal sealed unsafe partial class Communicator
     /// <summary>Collective. The root's text, or an empty one if that is null.</summary>
     public string Broadcast(string? text, int root = 0) => new(Broadcast(text?.ToCharArray(), root));
 
+    /// <summary>Collective. The text of the lowest rank that gives one, or null if none does.</summary>
+    public string? FirstText(string? text)
+    {
+        int first = (int)Min(text is null ? Size : Rank);
+        return first == Size ? null : Broadcast(text, first);
+    }
+
     /// <summary>Collective. Each rank's value.</summary>
     public T[] AllGatherValue<T>(T value)
         where T : unmanaged

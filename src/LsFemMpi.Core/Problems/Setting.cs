@@ -39,17 +39,3 @@ internal sealed record Setting(string[] Path, Value Value, bool IsOverride = fal
 
     public bool IsWithin(ReadOnlySpan<string> table) => Path.AsSpan().StartsWith(table);
 }
-
-/// <summary>Shortens what the user wrote to fit in a one-line message.</summary>
-internal static class Excerpt
-{
-    private const int Longest = 80;
-
-    public static string Of(string text)
-    {
-        char[] shown = text.ToCharArray(0, Math.Min(text.Length, Longest));
-        for (int i = 0; i < shown.Length; i++)
-            shown[i] = char.IsControl(shown[i]) ? ' ' : shown[i];
-        return new string(shown) + (text.Length > Longest ? "..." : "");
-    }
-}

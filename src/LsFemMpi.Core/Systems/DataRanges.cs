@@ -34,14 +34,11 @@ internal static class DataRanges
                 Node outside = material.Weighting.AtStart([Outside(symbols, parameter, value, orOnTheEdge: !ofState)])[0];
                 if (outside.IsZero)
                     continue;
-                string? point = FirstPoint(model, material, mesh, new PointFunction(symbols, outside, place), moment);
-                int rank = (int)mesh.World.Min(point is null ? mesh.World.Size : mesh.World.Rank);
-                if (rank == mesh.World.Size)
+                string? own = FirstPoint(model, material, mesh, new PointFunction(symbols, outside, place), moment);
+                if (mesh.World.FirstText(own) is not { } point)
                     continue;
-                string where = mesh.World.Broadcast(point, rank) + (moment.Step > 0 ? $", t = {moment.Time:G6}" : "");
-                string range = value.Rank == 2 ? "positive definite"
-                    : double.IsFinite(parameter.Below) ? $"between {parameter.Above} and {parameter.Below}"
-                    : $"greater than {parameter.Above}";
+                string where = point + (moment.Step > 0 ? $", t = {moment.Time:G6}" : "");
+                string range = value.Rank == 2 ? "positive definite" : parameter.Range;
                 if (!ofState)
                     throw place.Error($"the value is out of range at {where}. Make it {range} everywhere.");
                 warn($"{place}: the value is out of range at {where} for the first guess of u. It should be {range}.");

@@ -129,11 +129,8 @@ internal sealed class Material
         if (rank == 0 && value.Entries[0] is { IsConstant: true, Value: double constant }
             && (constant <= parameter.Above || constant >= parameter.Below))
         {
-            string range = double.IsFinite(parameter.Below)
-                ? $"between {parameter.Above} and {parameter.Below}"
-                : $"greater than {parameter.Above}";
             throw formula.Place.Error(double.IsFinite(constant)
-                ? $"{constant} is out of range. Give a value {range}."
+                ? $"{constant} is out of range. Give a value {parameter.Range}."
                 : "the value is not finite. Look for a division by zero.");
         }
 

@@ -19,7 +19,11 @@ internal sealed record Parameter(
     string? Default,
     ParameterShape Shape = ParameterShape.Scalar,
     double Above = double.NegativeInfinity,
-    double Below = double.PositiveInfinity);
+    double Below = double.PositiveInfinity)
+{
+    /// <summary>The bounds in words, for messages.</summary>
+    public string Range => double.IsFinite(Below) ? $"between {Above} and {Below}" : $"greater than {Above}";
+}
 
 /// <summary>An equation of a built-in system.</summary>
 /// <param name="Text"><c>left = right</c>.</param>
@@ -32,8 +36,8 @@ internal sealed record Equation(string Text, string? Weight = "1", bool InTheMea
 /// <param name="HasTime">Whether the problem has time steps.</param>
 internal sealed record SystemContext(IReadOnlySet<string> Given, bool HasTime)
 {
-    /// <summary>The weight of a balance law: the user's <c>omega</c>, or else <paramref name="otherwise"/>.</summary>
-    public string? Omega(string? otherwise = null) => Given.Contains("omega") ? "omega" : otherwise;
+    /// <summary>The weight of a balance law: the user's <c>omega</c>, or null to have it chosen.</summary>
+    public string? Omega() => Given.Contains("omega") ? "omega" : null;
 
     /// <summary>The parameter <c>omega</c>, if it is given.</summary>
     public Parameter[] OmegaParameter => Given.Contains("omega") ? [new("omega", null, Above: 0)] : [];

@@ -127,8 +127,7 @@ internal static class Uniqueness
     private static string PointIn(Mesh mesh, int[] pieces, int piece)
     {
         int cell = Array.IndexOf(pieces, piece);
-        int rank = (int)mesh.World.Min(cell >= 0 ? mesh.World.Rank : long.MaxValue);
-        return mesh.World.Broadcast(cell >= 0 ? PointFunction.Describe(mesh.Vertex(mesh.Cell(cell)[0])) : null, rank);
+        return mesh.World.FirstText(cell >= 0 ? PointFunction.Describe(mesh.Vertex(mesh.Cell(cell)[0])) : null)!;
     }
 
     // The translations, then the rotations in each plane of two axes.

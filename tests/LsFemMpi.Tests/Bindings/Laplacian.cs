@@ -50,10 +50,9 @@ internal sealed class Laplacian : IDisposable
 
     public Span<double> RhsValues => storage.AsSpan(Rows);
 
-    public void AssertSolved(double scale = 1) => AssertExact(storage.AsSpan(0, Rows), scale);
-
-    public void AssertExact(ReadOnlySpan<double> values, double scale = 1)
+    public void AssertSolved(double scale = 1)
     {
+        ReadOnlySpan<double> values = storage.AsSpan(0, Rows);
         for (int i = 0; i < Rows; i++)
             Assert.Equal(Exact(first + i), values[i] / scale, 1e-8);
     }

@@ -136,7 +136,7 @@ public class PetscTests
     {
         using var problem = new Laplacian(world);
         int rows = problem.Rows, preconditioned = 0, lastIteration = 0;
-        double[] work = GC.AllocateArray<double>(rows, pinned: true), iterate = new double[rows];
+        double[] work = GC.AllocateArray<double>(rows, pinned: true);
         using var argument = Vec.Over(world.Native, work, 0, rows);
         using var product = new Vec(world.Native, rows);
         using var shell = Mat.Shell(world.Native, rows, (input, output) =>
@@ -154,7 +154,6 @@ public class PetscTests
         ksp.SetConvergenceTest((iteration, norm) =>
         {
             lastIteration = iteration;
-            ksp.ReadIterate(iterate);
             return norm < 1e-11 ? KspVerdict.Converged : KspVerdict.Continue;
         });
 
@@ -163,7 +162,6 @@ public class PetscTests
         GC.Collect();
         ksp.Solve(problem.Rhs, problem.Solution);
         problem.AssertSolved();
-        problem.AssertExact(iterate);
         Assert.True(ksp.Reason > 0);
         Assert.Equal((lastIteration, lastIteration + 1), (ksp.Iterations, preconditioned));
 

@@ -5,7 +5,7 @@ namespace LsFemMpi.Tests.Support;
 /// <summary>Problems and checks that the tests of weights and solvers share, inside a method that runs on ranks.</summary>
 internal static class Cases
 {
-    /// <summary>A beam of depth 1 in plane strain, clamped on the left, with a dead load P = load EI / L² on the right.</summary>
+    /// <summary>A beam of depth 1 in plane strain, clamped on the left, with a dead load P = load EI / L² at its tip.</summary>
     public static Problem Cantilever(TemporaryFolder folder, int length, double poisson, double load = 1) => Box.Beam(length)
         .Problem("elasticity", folder).Set("parameters.young", 1).Set("parameters.poisson", poisson)
         .Set("boundaries.left.u", [0, 0])

@@ -59,7 +59,7 @@ internal sealed class Checkpointing(Communicator world, string output, ResolvedP
             .Where(piece => ReaderOf(piece) == world.Rank && manifest.Pieces[piece].Words > 0)
             .Select(piece => files.ReadPiece(manifest, piece))
             .ToArray());
-        (Mesh mesh, double[] merged) = Migration.Unpack(first.Mesh, parcels, values.Width, ReaderOf);
+        (Mesh mesh, double[] merged) = Parcels.Unpack(first.Mesh, parcels, values.Width, ReaderOf);
         values = values with { Mesh = mesh, Values = merged };
         return (first with { Moment = manifest.Moment }).With(pieces == world.Size ? values : values.Rebalanced());
     }
@@ -120,7 +120,7 @@ internal sealed class Checkpointing(Communicator world, string output, ResolvedP
             CellValues values = level.ByCell();
             PieceEntry own = world.Together(() => level.Mesh.CellCount == 0
                 ? default
-                : files.WritePiece(generation + 1, world.Rank, Migration.PackAll(level.Mesh, values.Values, values.Width)));
+                : files.WritePiece(generation + 1, world.Rank, Parcels.PackAll(level.Mesh, values.Values, values.Width)));
             PieceEntry[] pieces = world.AllGatherValue(own);
             world.OnRoot(() => files.WriteManifest(new Manifest
             {

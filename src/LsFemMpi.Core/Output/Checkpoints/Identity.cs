@@ -42,10 +42,7 @@ internal static class Identity
     /// <summary>Collective. A checksum of a mesh and its groups that does not depend on the partition.</summary>
     public static long Of(Mesh mesh)
     {
-        using var groups = new MemoryStream();
-        using var writer = new BinaryWriter(groups);
-        mesh.Groups.Write(writer);
-        long sum = mesh.World.IsRoot ? Checksum.Of(groups.ToArray()) : 0;
+        long sum = mesh.World.IsRoot ? Checksum.Of(mesh.Groups.ToBytes()) : 0;
         for (int cell = 0; cell < mesh.CellCount; cell++)
         {
             long hash = mesh.CellLabels[cell];

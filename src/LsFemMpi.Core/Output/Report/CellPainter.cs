@@ -33,7 +33,7 @@ internal sealed class CellPainter
         (this.snapshot, this.scales, this.cut) = (snapshot, scales, cut);
         positions = camera.Project(points);
         raster = new Raster(camera.Width, camera.Height);
-        lattice = [.. Sampling.VtkLattice(snapshot.Dimension, snapshot.Order)];
+        lattice = [.. VtkCells.Lattice(snapshot.Dimension, snapshot.Order)];
         factors = new double[4 * (snapshot.Order + 1)];
         u = new double[scales.Components];
     }

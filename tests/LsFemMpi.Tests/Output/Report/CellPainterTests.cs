@@ -65,7 +65,7 @@ public class CellPainterTests
         int[][] own = [.. AxisOrders[dimension - 2].Where((_, cell) => isOwn(cell))];
 
         // Corner c of a simplex has a 1 on the first c axes of its order.
-        double[][] nodes = [.. own.SelectMany(axes => Sampling.VtkLattice(dimension, order).Select(node =>
+        double[][] nodes = [.. own.SelectMany(axes => VtkCells.Lattice(dimension, order).Select(node =>
             Enumerable.Range(0, dimension)
                 .Select(axis => node[(Array.IndexOf(axes, axis) + 1)..].Sum() / (double)order).ToArray()))];
         return new Snapshot(
