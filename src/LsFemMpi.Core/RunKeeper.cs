@@ -80,14 +80,11 @@ internal sealed class RunKeeper : IRunObserver
         });
     }
 
-    /// <summary>Ends a run that was stopped while it was set up. There is nothing new to save.</summary>
-    public RunResult StopBeforeStart()
+    /// <summary>Ends a run that was stopped, or failed, while it was set up. There is nothing new to save.</summary>
+    public RunResult EndBeforeStart(RunStatus status, string message)
     {
-        RunResult result = Complete(Earlier?.Result ?? new RunResult { Ranks = ranks }) with
-        {
-            Status = RunStatus.Interrupted,
-            Message = "Stopped on request before the first solve. If that repeats, give it more time or more ranks.",
-        };
+        RunResult soFar = Earlier?.Result ?? new RunResult { Ranks = ranks };
+        RunResult result = Complete(soFar) with { Status = status, Message = message };
         if (saved is null)
             files?.Finish(result, null);
         return result;

@@ -35,7 +35,14 @@ public static class Simulation
         }
         catch (StopException) when (run is null)
         {
-            return new Solution(keeper!.StopBeforeStart(), null, communicator);
+            const string Message = "Stopped on request before the first solve. If that repeats, give it more time or more ranks.";
+            return new Solution(keeper!.EndBeforeStart(RunStatus.Interrupted, Message), null, communicator);
+        }
+        catch (SolverException failure) when (run is null)
+        {
+            string message = $"While the weights and the first guess were chosen, {failure.Message}. "
+                + "Check the mesh for flat cells, and that the boundary conditions hold the solution.";
+            return new Solution(keeper!.EndBeforeStart(RunStatus.Failed, message), null, communicator);
         }
         catch (InputException mistake)
         {
