@@ -5,7 +5,7 @@ namespace LsFemMpi.Cli.Commands;
 
 internal sealed class VerifyCommand : ExplainedCommand
 {
-    private readonly Argument<string[]> examples = new("example")
+    private readonly Argument<string[]> examples = new("EXAMPLE")
     {
         Description = "Only the tables of these examples. Without any, all tables.",
         Arity = ArgumentArity.ZeroOrMore,
@@ -35,6 +35,6 @@ internal sealed class VerifyCommand : ExplainedCommand
           mpiexec -n 2 LsFemMpi verify
           LsFemMpi verify heat-lshape cook
 
-        It writes no files. Exit codes: 0 no row misses; 3 a row misses.
+        It writes no files. Exit codes: 0 no row misses; 3 a row misses; 2 bad input; 1 anything else.
         """;
 }
