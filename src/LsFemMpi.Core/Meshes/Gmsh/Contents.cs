@@ -4,7 +4,7 @@ namespace LsFemMpi.Meshes.Gmsh;
 internal static class Contents
 {
     /// <summary>The dimension of the cells, if the file holds a whole mesh of triangles or tetrahedra.</summary>
-    public static int Dimension(MeshFile file)
+    public static int Dimension(GmshFile file)
     {
         RequireSimplices(file);
         int dimension = file[Shape.Tetrahedron].Count > 0 ? 3 : file[Shape.Triangle].Count > 0 ? 2 : throw NoCells(file);
@@ -16,7 +16,7 @@ internal static class Contents
     /// <param name="file">The file.</param>
     /// <param name="dimension">The dimension of its cells.</param>
     /// <param name="strays">For a group's tag, how many of its elements are no facet of a cell.</param>
-    public static void WarnOfLosses(MeshFile file, int dimension, Dictionary<int, int> strays)
+    public static void WarnOfLosses(GmshFile file, int dimension, Dictionary<int, int> strays)
     {
         var cells = file[(Shape)dimension];
         if (cells.MostNodes > dimension + 1)
@@ -48,7 +48,7 @@ internal static class Contents
         }
     }
 
-    private static void WarnOfUnsavedParts(MeshFile file, int dimension)
+    private static void WarnOfUnsavedParts(GmshFile file, int dimension)
     {
         // In a partitioned file, no entity of the model has elements of its own.
         if (file[(Shape)dimension].Partitions.Count > 0)
@@ -68,7 +68,7 @@ internal static class Contents
 
     private static string RegionKeyword(int dimension) => dimension == 2 ? "Surface" : "Volume";
 
-    private static void RequireSimplices(MeshFile file)
+    private static void RequireSimplices(GmshFile file)
     {
         ReadOnlySpan<(Shape, string)> others =
         [
@@ -90,7 +90,7 @@ internal static class Contents
         }
     }
 
-    private static InputException NoCells(MeshFile file)
+    private static InputException NoCells(GmshFile file)
     {
         if (!file.HasElements)
         {
@@ -104,7 +104,7 @@ internal static class Contents
             "Mesh with gmsh -2 or gmsh -3.");
     }
 
-    private static void CheckPartitions(MeshFile file, HashSet<int> present)
+    private static void CheckPartitions(GmshFile file, HashSet<int> present)
     {
         const string Remedy = "the whole mesh in one file, with Mesh.PartitionSplitMeshFiles = 0 or without -part: " +
             "it is partitioned when it is read.";
@@ -117,9 +117,9 @@ internal static class Contents
             file.Warn($"all cells are in partition {present.First()}. If there are others, save {Remedy}");
     }
 
-    private static bool HasSolid(MeshFile file) =>
+    private static bool HasSolid(GmshFile file) =>
         file.Entities.Keys.Any(entity => entity.Dimension == 3) || file.Names.Keys.Any(group => group.Dimension == 3);
 
-    private static bool HasGroups(MeshFile file) => Enumerable.Range(0, 4).Any(
+    private static bool HasGroups(GmshFile file) => Enumerable.Range(0, 4).Any(
         dimension => file[(Shape)dimension].Owners.Distinct().Any(owner => file.GroupsOf(dimension, owner).Length > 0));
 }

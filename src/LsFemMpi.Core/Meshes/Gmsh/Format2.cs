@@ -4,7 +4,7 @@ namespace LsFemMpi.Meshes.Gmsh;
 internal static class Format2
 {
     /// <summary>Reads $Nodes or $ParametricNodes.</summary>
-    public static void ReadNodes(Scanner scanner, MeshFile file, bool parametric)
+    public static void ReadNodes(Scanner scanner, GmshFile file, bool parametric)
     {
         int count = scanner.Count("nodes", 4);
         scanner.BeginData();
@@ -24,7 +24,7 @@ internal static class Format2
     }
 
     /// <summary>Reads $Elements.</summary>
-    public static void ReadElements(Scanner scanner, MeshFile file)
+    public static void ReadElements(Scanner scanner, GmshFile file)
     {
         int left = scanner.Count("elements", 4);
         scanner.BeginData();
@@ -32,7 +32,7 @@ internal static class Format2
             left -= scanner.Binary ? ReadBinaryBlock(scanner, file, left) : ReadLine(scanner, file);
     }
 
-    private static int ReadLine(Scanner scanner, MeshFile file)
+    private static int ReadLine(Scanner scanner, GmshFile file)
     {
         long tag = scanner.Tag(wide: false);
         int start = scanner.Mark;
@@ -42,7 +42,7 @@ internal static class Format2
         return 1;
     }
 
-    private static int ReadBinaryBlock(Scanner scanner, MeshFile file, int most)
+    private static int ReadBinaryBlock(Scanner scanner, GmshFile file, int most)
     {
         var type = ElementType.Read(scanner);
         int count = scanner.Count("elements", type.Nodes, wide: false);
@@ -55,9 +55,9 @@ internal static class Format2
     }
 
     // Gives the physical tag. After it come the entity, a count of partitions, the element's own, and those where it is a ghost.
-    private static int ReadTags(Scanner scanner, MeshFile file, ElementType type, int tags)
+    private static int ReadTags(Scanner scanner, GmshFile file, ElementType type, int tags)
     {
-        int group = tags > 0 ? MeshFile.ReadGroupTag(scanner) : 0;
+        int group = tags > 0 ? GmshFile.ReadGroupTag(scanner) : 0;
         for (int i = 1; i < tags; i++)
         {
             int value = scanner.Int();

@@ -7,7 +7,7 @@ internal static class Format4
     public const int MaxGroups = 1000;
 
     /// <summary>Reads $Entities or $PartitionedEntities.</summary>
-    public static void ReadEntities(Scanner scanner, MeshFile file, bool partitioned)
+    public static void ReadEntities(Scanner scanner, GmshFile file, bool partitioned)
     {
         scanner.BeginData();
         if (partitioned)
@@ -24,7 +24,7 @@ internal static class Format4
     }
 
     /// <summary>Reads $Nodes.</summary>
-    public static void ReadNodes(Scanner scanner, MeshFile file)
+    public static void ReadNodes(Scanner scanner, GmshFile file)
     {
         for (int blocks = ReadHeader(scanner, file, "nodes"); blocks > 0; blocks--)
         {
@@ -51,7 +51,7 @@ internal static class Format4
     }
 
     /// <summary>Reads $Elements.</summary>
-    public static void ReadElements(Scanner scanner, MeshFile file)
+    public static void ReadElements(Scanner scanner, GmshFile file)
     {
         for (int blocks = ReadHeader(scanner, file, "elements"); blocks > 0; blocks--)
         {
@@ -70,7 +70,7 @@ internal static class Format4
         }
     }
 
-    private static void ReadEntity(Scanner scanner, MeshFile file, int dimension, bool partitioned)
+    private static void ReadEntity(Scanner scanner, GmshFile file, int dimension, bool partitioned)
     {
         int tag = scanner.Int();
         int parentDimension = dimension, partition = 0;
@@ -88,7 +88,7 @@ internal static class Format4
             throw scanner.Error($"an entity is in {count} physical groups, and the limit is {MaxGroups}. Define fewer groups.");
         var groups = new int[count];
         for (int i = 0; i < count; i++)
-            groups[i] = MeshFile.ReadGroupTag(scanner);
+            groups[i] = GmshFile.ReadGroupTag(scanner);
         if (dimension > 0)
             SkipInts(scanner, scanner.Count("bounding entities"));
 
@@ -97,7 +97,7 @@ internal static class Format4
     }
 
     // Only the number of blocks is used: writers disagree on the total and on the range of tags.
-    private static int ReadHeader(Scanner scanner, MeshFile file, string things)
+    private static int ReadHeader(Scanner scanner, GmshFile file, string things)
     {
         scanner.BeginData();
         int blocks = scanner.Count("blocks", 4);
@@ -110,7 +110,7 @@ internal static class Format4
         return blocks;
     }
 
-    private static (int Dimension, int Tag) ReadBlockEntity(Scanner scanner, MeshFile file)
+    private static (int Dimension, int Tag) ReadBlockEntity(Scanner scanner, GmshFile file)
     {
         if (file.Version > 4)
             return (scanner.Dimension(), scanner.Int());

@@ -13,7 +13,7 @@ internal static class Geometry
     private const double CrackTolerance = 1e-6;
 
     /// <summary>Refuses triangles that are not in a plane z = constant.</summary>
-    public static void RequireFlat(MeshFile file, Vertices vertices)
+    public static void RequireFlat(GmshFile file, Vertices vertices)
     {
         var origin = vertices[0];
         var along = Farthest(vertices, offset => offset.Length);
@@ -54,7 +54,7 @@ internal static class Geometry
     }
 
     /// <summary>Warns of boundary vertices at the same place, between which the mesh is not joined.</summary>
-    public static void FindCracks(MeshFile file, Vertices vertices, int corners, int[] cells, int[] facetLabels)
+    public static void FindCracks(GmshFile file, Vertices vertices, int corners, int[] cells, int[] facetLabels)
     {
         double[] gaps = AllowedGaps(vertices, corners, cells, facetLabels);
         int[] boundary = [.. Enumerable.Range(0, vertices.Count).Where(vertex => double.IsFinite(gaps[vertex]))];

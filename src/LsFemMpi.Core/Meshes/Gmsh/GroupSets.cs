@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 namespace LsFemMpi.Meshes.Gmsh;
 
 /// <summary>Gives a label to each set of physical groups that the elements of one dimension are in.</summary>
-internal sealed class GroupSets(MeshFile file, int dimension)
+internal sealed class GroupSets(GmshFile file, int dimension)
 {
     private readonly List<int> owners = file[(Shape)dimension].Owners;
     private readonly List<int[]> sets = [];

@@ -7,7 +7,7 @@ internal sealed class MeshBuilder
     public const string SolidRemedy =
         "mesh it with gmsh -3 and add a Physical Volume: once there are physical groups, Gmsh saves only their elements.";
 
-    private readonly MeshFile file;
+    private readonly GmshFile file;
     private readonly int dimension;
     private readonly int corners;
     private readonly Vertices vertices;
@@ -16,7 +16,7 @@ internal sealed class MeshBuilder
     private readonly GroupSets interfaces;
     private readonly GroupSets strays;
 
-    private MeshBuilder(MeshFile file, int dimension)
+    private MeshBuilder(GmshFile file, int dimension)
     {
         this.file = file;
         this.dimension = dimension;
@@ -29,7 +29,7 @@ internal sealed class MeshBuilder
     }
 
     /// <summary>The mesh. Warnings are added to the file's.</summary>
-    public static WholeMesh Build(MeshFile file) => new MeshBuilder(file, Contents.Dimension(file)).Build();
+    public static WholeMesh Build(GmshFile file) => new MeshBuilder(file, Contents.Dimension(file)).Build();
 
     private WholeMesh Build()
     {

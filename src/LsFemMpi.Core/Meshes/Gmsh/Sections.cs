@@ -12,9 +12,9 @@ internal static class Sections
     public const string Convert = "Convert it with gmsh FILE -save -format msh41 -o mesh.msh.";
 
     /// <summary>All that the file says.</summary>
-    public static MeshFile Read(byte[] content, string name)
+    public static GmshFile Read(byte[] content, string name)
     {
-        var (scanner, file) = (new Scanner(content, name), new MeshFile(name));
+        var (scanner, file) = (new Scanner(content, name), new GmshFile(name));
         try
         {
             return Read(scanner, file);
@@ -25,7 +25,7 @@ internal static class Sections
             var narrow = new Scanner(content, name) { SizeWidth = 4 };
             try
             {
-                return Read(narrow, new MeshFile(name));
+                return Read(narrow, new GmshFile(name));
             }
             catch (InputException) when (narrow.Mark <= scanner.Mark)
             {
@@ -35,7 +35,7 @@ internal static class Sections
         }
     }
 
-    private static MeshFile Read(Scanner scanner, MeshFile file)
+    private static GmshFile Read(Scanner scanner, GmshFile file)
     {
         bool periodic = false;
         while (scanner.NextSection() is { } section)
@@ -78,14 +78,14 @@ internal static class Sections
         return file;
     }
 
-    private static bool HasLinks(Scanner scanner, MeshFile file)
+    private static bool HasLinks(Scanner scanner, GmshFile file)
     {
         if (file.Version >= 4)
             scanner.BeginData();
         return scanner.Tag(wide: file.Version > 4) != 0;
     }
 
-    private static void ReadFormat(Scanner scanner, MeshFile file)
+    private static void ReadFormat(Scanner scanner, GmshFile file)
     {
         double version = scanner.Real();
         if (version is not (>= 2 and <= 2.2 or 4 or 4.1))
@@ -109,14 +109,14 @@ internal static class Sections
         scanner.ReadByteOrder();
     }
 
-    private static void ReadNames(Scanner scanner, MeshFile file)
+    private static void ReadNames(Scanner scanner, GmshFile file)
     {
         string? guessed = null;
         for (int left = scanner.Count("names", 2); left > 0; left--)
         {
-            int first = MeshFile.ReadGroupTag(scanner);
+            int first = GmshFile.ReadGroupTag(scanner);
             var text = scanner.RestOfLine();
-            var key = (MeshFile.AnyDimension, first);
+            var key = (GmshFile.AnyDimension, first);
             if (Utf8Parser.TryParse(text, out int tag, out int used) && tag != int.MinValue && first <= 3)
             {
                 key = (first, Math.Abs(tag));

@@ -11,12 +11,12 @@ internal sealed class Vertices
     // Products of three lengths must not overflow.
     private const double MaxCoordinate = 1e50;
 
-    private readonly MeshFile file;
+    private readonly GmshFile file;
     private readonly long[] nodeTags;
     private readonly int[] vertexOfNode;
 
     /// <summary>Numbers the corners of these cells.</summary>
-    public Vertices(MeshFile file, Shape shape)
+    public Vertices(GmshFile file, Shape shape)
     {
         this.file = file;
         (nodeTags, int[] listed) = SortNodes(file);
@@ -71,11 +71,11 @@ internal sealed class Vertices
     public string Describe(ReadOnlySpan<int> vertices) =>
         $"nodes {string.Join(", ", vertices.ToArray().Select(vertex => Tags[vertex]))}, near {this[vertices[0]]}";
 
-    private static ReadOnlySpan<double> Position(MeshFile file, int listed) =>
+    private static ReadOnlySpan<double> Position(GmshFile file, int listed) =>
         CollectionsMarshal.AsSpan(file.Positions).Slice(3 * listed, 3);
 
     // The distinct tags in order, and where the file lists each. Partitions that share a node may each list it.
-    private static (long[] Tags, int[] Listed) SortNodes(MeshFile file)
+    private static (long[] Tags, int[] Listed) SortNodes(GmshFile file)
     {
         long[] tags = [.. file.NodeTags];
         int[] listed = [.. Enumerable.Range(0, tags.Length)];

@@ -28,7 +28,7 @@ internal sealed class ElementList
 internal readonly record struct Entity(int[] Groups, int Partition);
 
 /// <summary>What a file says, whatever its format, before any of it is checked against the rest.</summary>
-internal sealed class MeshFile(string name)
+internal sealed class GmshFile(string name)
 {
     /// <summary>The dimension of a group's name in format 2.0, which gives none.</summary>
     public const int AnyDimension = -1;
