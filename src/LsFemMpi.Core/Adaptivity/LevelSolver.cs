@@ -93,7 +93,7 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
         Level TakeStep()
         {
             Level next = level with { Solution = level.CopyOfSolution() };
-            newton.Search(next.Fields, next.Moment, start, step.Decrease);
+            newton.Search(next.Fields, next.Moment, start, step.Decrease, settings.Tolerance);
             return Measure(next);
         }
     }
@@ -124,7 +124,10 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
         int degree = Math.Min(2 * level.Space.Element.Order + extraDegree, Quadrature.HighestDegree);
         var functional = new Functional(level.Space, domain!.Terms, degree);
         var linear = new LinearSolver(functional, boundary!, settings.Linear, bound, phases);
-        newton = new GaussNewton(functional, boundary!, level.Forms.Model.IsLinear, linear, phases);
+        newton = new GaussNewton(functional, boundary!, level.Forms.Model.IsLinear, linear, phases)
+        {
+            Relaxation = new LocalRelaxation(domain, boundary!, degree, phases),
+        };
     }
 
     private void ReleaseNewton()

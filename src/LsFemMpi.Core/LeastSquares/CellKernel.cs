@@ -33,7 +33,11 @@ internal sealed class CellKernel
 
         FirstValue = outputs.Count;
         outputs.AddRange(pullback.Apply(values));
+        Node[] means = [.. Graph.Reachable(outputs).Where(node => node.IsVariable && pullback.Summand(node) is not null)];
+        outputs.AddRange(means.Select(mean => pullback.Summand(mean)!));
+        MeanCount = means.Length;
         HashSet<Node> used = [.. Graph.Reachable(outputs)];
+        Operations = used.Count(node => !node.IsConstant && !node.IsVariable);
         (List<Node> varying, List<FieldRows> inputs) = ([], []);
         for (int field = 0; field < symbols.Fields.Length; field++)
         {
@@ -41,12 +45,16 @@ internal sealed class CellKernel
                 Append(inputs, varying, field, component, ofSigma, pullback.Quantities(field, component, ofSigma), used.Contains);
         }
 
+        varying.AddRange(means);
         (Inputs, Tests, InputRows, ResultRows) = ([.. inputs], [.. tests], varying.Count, outputs.Count);
         Code = Kernel.Compile(
             outputs, new KernelInputs(varying, stored ?? [], pullback.PerCell, pullback.PerPoint, symbols.Uniform));
     }
 
     public Kernel Code { get; }
+
+    /// <summary>The arithmetic operations at each point.</summary>
+    public int Operations { get; }
 
     public FieldRows[] Inputs { get; }
 
@@ -59,6 +67,9 @@ internal sealed class CellKernel
 
     /// <summary>The row of the results at which the values start.</summary>
     public int FirstValue { get; }
+
+    /// <summary>The last rows of the inputs are so many cell means, and the last of the results their summands.</summary>
+    public int MeanCount { get; }
 
     private static void Append(
         List<FieldRows> ranges,

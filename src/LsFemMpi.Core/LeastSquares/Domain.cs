@@ -10,11 +10,11 @@ namespace LsFemMpi.LeastSquares;
 /// <param name="Cells">The cells or facets.</param>
 /// <param name="Material">Their material.</param>
 /// <param name="Form">The residuals.</param>
-/// <param name="InTheMean">Whether they are taken at the centroid only.</param>
+/// <param name="InTheMean">Whether only their means count, which a rule of lower degree finds.</param>
 internal sealed record Term(CellSet Cells, Material Material, ResidualForm Form, bool InTheMean)
 {
-    public Tabulation Tabulation(int degree) =>
-        LeastSquares.Tabulation.Of(Cells.Space.Element, InTheMean ? 1 : degree, Cells.Facet);
+    public Tabulation Tabulation(int degree) => LeastSquares.Tabulation.Of(
+        Cells.Space.Element, InTheMean ? Math.Max(1, 2 * Cells.Space.Element.Order - 2) : degree, Cells.Facet);
 }
 
 /// <summary>A rank's cells and boundary facets, batched by the formulas that hold on them.</summary>

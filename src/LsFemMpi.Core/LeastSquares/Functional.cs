@@ -15,6 +15,10 @@ internal sealed unsafe class Functional(Space space, IEnumerable<Term> terms, in
 
     public LinearizedTerm[] Terms { get; } = [.. terms.Select(term => new LinearizedTerm(term, degree))];
 
+    /// <summary>The weight of the residuals that count in the mean, against that of the material law; 1 without any.</summary>
+    public double WeightOfMeans { get; } =
+        space.World.Max(terms.Where(term => term.InTheMean).Select(term => term.Material.Korn).DefaultIfEmpty(1).Max());
+
     /// <summary>The uniform values of the last linearisation.</summary>
     public double[] Uniform { get; private set; } = [];
 

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using LsFemMpi.Formulas;
 using LsFemMpi.Spaces;
@@ -73,8 +74,30 @@ internal sealed unsafe class Integral
             new Span<double>(target + row * Lanes, Lanes).Fill(function < 0 ? 0 : table[row * count]);
     }
 
-    public void Run(int batch, double* stored, double* uniform) =>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Run(int batch, double* stored, double* uniform)
+    {
         Form.Code.Run(Points, inputs.Start, stored, Cells.Geometry(batch), tabulation.PerPoint.Start, uniform, results.Start);
+        if (Form.MeanCount == 0)
+            return;
+
+        // Only the summands of the means were right so far.
+        for (int mean = 1; mean <= Form.MeanCount; mean++)
+        {
+            double* summands = results.Start + (Form.ResultRows - mean) * RowLength;
+            double* target = inputs.Start + (Form.InputRows - mean) * RowLength;
+            for (int lane = 0; lane < Lanes; lane += Vector<double>.Count)
+            {
+                Vector<double> sum = default;
+                for (int slot = lane; slot < RowLength; slot += Lanes)
+                    sum += Vector.Load(summands + slot);
+                for (int slot = lane; slot < RowLength; slot += Lanes)
+                    sum.Store(target + slot);
+            }
+        }
+
+        Form.Code.Run(Points, inputs.Start, stored, Cells.Geometry(batch), tabulation.PerPoint.Start, uniform, results.Start);
+    }
 
     /// <summary>The linear form at some consecutive test functions of one basis, by function and lane.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

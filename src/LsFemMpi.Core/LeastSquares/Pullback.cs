@@ -7,6 +7,7 @@ namespace LsFemMpi.LeastSquares;
 internal sealed class Pullback
 {
     private readonly Dictionary<Node, Node> physical = [];
+    private readonly Dictionary<Node, Node> averaged = [];
     private readonly Node[][] reference;
 
     public Pullback(Symbols symbols)
@@ -56,6 +57,18 @@ internal sealed class Pullback
     /// <summary>The variables for the quantities of one basis, in one component of one of <see cref="Symbols.Fields"/>.</summary>
     public Node[] Quantities(int field, int component, bool ofSigma) =>
         reference[field].AsSpan((2 * component + (ofSigma ? 1 : 0)) * (Symbols.Dimension + 1), Symbols.Dimension + 1).ToArray();
+
+    /// <summary>A variable for the mean of an expression over the cell.</summary>
+    public Node Mean(Node expression)
+    {
+        Node mean = Symbols.Graph.Variable($"mean {expression.Id}");
+        averaged[mean] = expression;
+        return mean;
+    }
+
+    /// <summary>For a variable from <see cref="Mean"/>, what sums to it over the points; else null.</summary>
+    public Node? Summand(Node variable) =>
+        averaged.TryGetValue(variable, out Node? expression) ? PerPoint[^1] * Apply([expression])[0] : null;
 
     public Node[] Apply(IReadOnlyList<Node> expressions) => Symbols.Graph.Substitute(expressions, physical);
 

@@ -17,6 +17,7 @@ internal sealed class ResidualForm
     private readonly Pullback pullback;
     private readonly Symbols symbols;
     private readonly Graph graph;
+    private readonly bool inTheMean;
     private readonly Node[] entries;
     private readonly Node[] weights;
     private readonly Node[] changes;
@@ -24,11 +25,13 @@ internal sealed class ResidualForm
     private CellKernel? linearization;
     private CellKernel? partLoad;
     private CellKernel? action;
+    private CellKernel? remainder;
     private CellKernel? linearizedDensity;
 
     public ResidualForm(Pullback pullback, IReadOnlyList<Residual> residuals)
     {
         (this.pullback, symbols, graph) = (pullback, pullback.Symbols, pullback.Symbols.Graph);
+        inTheMean = residuals[0].InTheMean;
         entries = [.. residuals.SelectMany(residual => residual.Entries)];
         weights = [.. residuals.SelectMany(residual => residual.Entries.Select(_ => residual.Weight * symbols.Measure))];
 
@@ -57,21 +60,37 @@ internal sealed class ResidualForm
         get
         {
             Node[] variables = Symbols.Variables(graph, "stored", stored.Length);
-            return action ??= new CellKernel(pullback, [], graph.Substitute(Normal(changes), stored.Zip(variables).ToDictionary()), variables);
+            Node[] FromStore(Node[] nodes) => graph.Substitute(nodes, stored.Zip(variables).ToDictionary());
+            return action ??= new CellKernel(
+                pullback, [], FromStore(Normal(changes, inTheMean ? Counted(FromStore(changes)) : changes)), variables);
         }
     }
 
     /// <summary>The integrand of F_lin, with the step as the other field.</summary>
     public CellKernel LinearizedDensity => linearizedDensity ??= new CellKernel(pullback, [Square([.. entries.Zip(changes, (entry, change) => entry + change)])]);
 
+    /// <summary>The integrand of ‖R(v + δ) - R(v) - R'δ‖², with the step δ as the other field.</summary>
+    public CellKernel Remainder
+    {
+        get
+        {
+            Node[] after = graph.Substitute(entries, symbols.Current.All.Zip(symbols.Other.All, (now, step) => (now, now + step)).ToDictionary());
+            return remainder ??= new CellKernel(pullback, [Square([.. after.Select((entry, row) => entry - entries[row] - changes[row])])]);
+        }
+    }
+
     private Node[] Weighted(Node[] values) => [.. values.Zip(weights, (value, weight) => weight * value)];
 
-    private Node Square(Node[] values) => graph.Sum(Weighted(values).Zip(values, (weighted, value) => weighted * value));
+    // What counts of some residuals.
+    private Node[] Counted(Node[] values) => inTheMean ? Array.ConvertAll(values, pullback.Mean) : values;
 
-    private Node[] Normal(Node[] linear) => graph.Gradient(linear, Weighted(linear), symbols.Other.All);
+    private Node Square(Node[] values) =>
+        graph.Sum(Weighted(Counted(values)).Zip(Counted(values), (weighted, value) => weighted * value));
+
+    private Node[] Normal(Node[] linear, Node[] counted) => graph.Gradient(linear, Weighted(counted), symbols.Other.All);
 
     private CellKernel Linearize(Node[] values) => new(
-        pullback, [Square(values), .. stored], graph.Gradient(entries, Array.ConvertAll(Weighted(values), value => -value), symbols.Current.All));
+        pullback, [Square(values), .. stored], graph.Gradient(entries, Array.ConvertAll(Weighted(Counted(values)), value => -value), symbols.Current.All));
 
     // What the operator reads of the point: the last nodes that know the iterate or the position, but not the step.
     private (Node[] Changes, Node[] Stored, int Cost) Plan(Node[] linear)
@@ -79,7 +98,7 @@ internal sealed class ResidualForm
         HashSet<Node> ofPoint = [.. symbols.Current.All, .. symbols.Previous.All, .. symbols.Position];
         HashSet<Node> ofStep = [.. symbols.Other.All, symbols.Measure];
         var frontier = new List<Node>();
-        foreach (Node node in Graph.Reachable(Normal(linear)))
+        foreach (Node node in Graph.Reachable(Normal(linear, linear)))
         {
             Node[] operands = [.. node.Operands];
             if (operands.Any(ofStep.Contains))

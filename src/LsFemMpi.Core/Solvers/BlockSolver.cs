@@ -9,7 +9,14 @@ namespace LsFemMpi.Solvers;
 internal sealed class BlockSolver : IDisposable
 {
     // Below this many rows a factorisation is as cheap, and hypre's auxiliary problems can be too small for it to set up.
-    private const int FewestRowsForMultigrid = 1000;
+    private const int FewestRowsForMultigrid = 20;
+
+    // The higher orders and the coupling of u and sigma set CG's steps, so the cheapest cycles are the fastest overall.
+    private const string Additive = "12";
+    private const string L1Jacobi = "1";
+
+    // HMIS coarsening, one aggressive level, l1-Jacobi, extended+i interpolation with 4 entries in a row.
+    private const string CheapAmg = "10,1,18,6,4";
 
     private readonly Communicator world;
     private readonly List<IDisposable> owned = [];
@@ -46,8 +53,11 @@ internal sealed class BlockSolver : IDisposable
             ("u_pc_hypre_boomeramg_coarsen_type", "HMIS"),
             ("u_pc_hypre_boomeramg_interp_type", "ext+i"),
             ("u_pc_hypre_boomeramg_P_max", "4"),
+            ("u_pc_hypre_boomeramg_max_coarse_size", space.Components == 1 ? "9" : "60"),
             ("u_pc_hypre_boomeramg_no_CF", "true"),
-            ("u_pc_hypre_boomeramg_relax_type_all", "l1scaled-SOR/Jacobi"));
+            ("u_pc_hypre_boomeramg_agg_nl", space.Components == 1 ? "1" : "0"),
+            ("u_pc_hypre_boomeramg_relax_type_down", "l1-Gauss-Seidel"),
+            ("u_pc_hypre_boomeramg_relax_type_up", "backward-l1-Gauss-Seidel"));
         preconditioner.SetFromOptions();
     });
 
@@ -69,9 +79,10 @@ internal sealed class BlockSolver : IDisposable
         }
 
         preconditioner.SetInterpolations(dimension, dimension == 3 ? ByAxis(DeRham.ThroughFaces) : null, ByAxis(DeRham.AlongEdges));
-        using IDisposable defaults = dimension == 2
-            ? Options.Defaults(("sigma_pc_hypre_ams_print_level", "0"), ("sigma_pc_hypre_ams_cycle_type", "13"))
-            : Options.Defaults(("sigma_pc_hypre_ads_print_level", "0"), ("sigma_pc_hypre_ads_cycle_type", "13"), ("sigma_pc_hypre_ads_ams_cycle_type", "13"));
+        (string Name, string Value)[] options = dimension == 2
+            ? [("ams_print_level", "0"), ("ams_cycle_type", Additive), ("ams_relax_type", L1Jacobi), ("ams_amg_alpha_options", CheapAmg), ("ams_amg_beta_options", "10,0,18,6,4")]
+            : [("ads_print_level", "0"), ("ads_cycle_type", Additive), ("ads_relax_type", L1Jacobi), ("ads_ams_cycle_type", Additive), ("ads_amg_options", CheapAmg), ("ads_ams_options", CheapAmg)];
+        using IDisposable defaults = Options.Defaults([.. options.Select(option => ("sigma_pc_hypre_" + option.Name, option.Value))]);
         preconditioner.SetFromOptions();
     });
 

@@ -10,9 +10,13 @@ internal sealed class ErrorBound
     // A solve that lowers r·z by this factor has seen enough to replace what was known.
     private const double Thorough = 1e-5;
 
+    // While nothing is known, no solve ends before r·z has fallen by this factor.
+    private const double FirstReduction = 1e-7;
+
     private readonly List<double> diagonal = [];
     private readonly List<double> squaredOffDiagonal = [];
     private double ritz;
+    private double ceiling;
     private double first;
     private double last;
     private double inverseSum;
@@ -26,13 +30,15 @@ internal sealed class ErrorBound
 
     /// <summary>A bound on how far F_lin can still fall.</summary>
     public double Remaining => last == 0 ? 0
-        : double.IsNaN(Known) ? (IsThorough ? 1 / (ritz * inverseSum) : double.PositiveInfinity)
-        : 1 / (Math.Min(Known, ritz) * inverseSum);
+        : double.IsNaN(Known) && !(last <= FirstReduction * first) ? double.PositiveInfinity
+        : 1 / (double.MinNumber(Known, Math.Min(ritz, ceiling)) * inverseSum);
 
     private bool IsThorough => last <= Thorough * first;
 
-    public void Start(double product)
+    /// <summary>Takes the first r·z, and an eigenvalue that the spectrum is known to reach down to.</summary>
+    public void Start(double product, double lowest)
     {
+        ceiling = lowest;
         diagonal.Clear();
         squaredOffDiagonal.Clear();
         (first, last, inverseSum, carried, Decrease, ritz) = (product, product, 1 / product, 0, 0, double.PositiveInfinity);

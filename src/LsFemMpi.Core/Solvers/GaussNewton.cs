@@ -10,8 +10,9 @@ internal sealed class GaussNewton : IDisposable
     // Rounding the unknowns alone leaves a functional of about this times the sum of diagonal * unknown^2.
     private const double RoundOff = 4e-30;
 
-    // Far from the solution, a step need only be solved to this fraction of its length.
-    private const double Forcing = 0.05;
+    // A step is solved to a fraction of its length between these, the larger the less linear the last step proved.
+    private const double LeastForcing = 0.015;
+    private const double MostForcing = 0.1;
 
     // Below this fraction of its start, F_lin is lost in the cancellation from which it is known.
     private const double Cancellation = 1e-13;
@@ -26,6 +27,9 @@ internal sealed class GaussNewton : IDisposable
     private readonly Space space;
     private readonly double[] descent;
 
+    // How far a repair lowered F in the last search.
+    private double repaired;
+
     public GaussNewton(Functional functional, BoundaryValues boundary, bool isLinear, LinearSolver linear, Phases phases)
     {
         (this.functional, this.boundary, this.linear, this.phases) = (functional, boundary, linear, phases);
@@ -38,6 +42,9 @@ internal sealed class GaussNewton : IDisposable
 
     /// <summary>Whether the Jacobian does not depend on the iterate.</summary>
     public bool IsLinear { get; }
+
+    /// <summary>What may repair a step that fails in a few cells.</summary>
+    public LocalRelaxation? Relaxation { get; init; }
 
     /// <summary>Steps so far.</summary>
     public int Steps { get; private set; }
@@ -69,32 +76,28 @@ internal sealed class GaussNewton : IDisposable
     /// <exception cref="SolverException">It did not converge.</exception>
     public void Minimize(double[]?[] fields, Moment moment, double[] target, double tolerance, int mostSteps)
     {
-        double former = double.NaN;
+        (double former, double forcing) = (double.NaN, IsLinear ? 0 : LeastForcing);
         for (int count = 0; count < mostSteps; count++)
         {
             phases.Step = new(count + 1, Math.Sqrt(Value));
-            (double start, LinearStep step, bool lifts) = Direction(fields[0]!, target, tolerance, IsLinear ? 0 : Forcing);
+            (double start, LinearStep step, bool lifts) = Direction(fields[0]!, target, tolerance, forcing);
             if (step.Decrease == 0 && !lifts)
                 return;
-            double length = Search(fields, moment, start, step.Decrease);
-            if (length < 1)
+            if (Search(fields, moment, start, step.Decrease, tolerance) < 1)
             {
-                former = double.NaN;
+                (former, forcing) = (double.NaN, MostForcing);
                 continue;
             }
 
             for (int i = 0; i < target.Length; i++)
                 fields[0]![boundary.Fixed[i]] = target[i];
-
-            // Steps that shrink by a factor q add up to q / (1 - q) times the last.
-            double size = Math.Sqrt(step.Decrease);
-            double factor = IsLinear ? 0 : double.IsNaN(former) ? 0.5 : Math.Clamp(size / former, 0.2, 0.95);
-            double left = Math.Sqrt(step.Remaining) + size * factor / (1 - factor);
-            if (Environment.GetEnvironmentVariable("DBG") is not null && space.World.IsRoot)
-                Console.Error.WriteLine($"  gn {count} F={Math.Sqrt(Value):G4} step={size:G3} rem={Math.Sqrt(step.Remaining):G3} its={linear.Iterations} floor={Math.Sqrt(Floor):G2}");
-            if (left * left <= tolerance * tolerance * Value + Floor || Value <= Floor)
+            double surprise = Math.Abs(Value - (start - step.Decrease)) + Noise(start) + repaired;
+            double left = step.Remaining + (IsLinear ? 0 : LinearizationError(step.Decrease, former, surprise));
+            if (left <= tolerance * tolerance * Value + Floor || Value <= Floor)
                 return;
-            former = size;
+            if (!lifts && repaired == 0 && surprise > 10 * Noise(start))
+                Stretch(fields, moment, start, step.Decrease);
+            (former, forcing) = (step.Decrease, IsLinear ? 0 : Math.Clamp(Math.Sqrt(surprise / step.Decrease) / 2, LeastForcing, MostForcing));
         }
 
         throw new SolverException($"Gauss-Newton did not converge in {mostSteps} steps");
@@ -107,7 +110,10 @@ internal sealed class GaussNewton : IDisposable
         linear.Prepare();
         Floor = RoundOff * space.World.Sum(Vectors.WeightedSquare(linear.Diagonal.AsSpan(0, space.OwnedSize), iterate));
         double[] jumps = [.. target.Select((value, i) => value - iterate[boundary.Fixed[i]])];
-        bool lifts = space.World.Any(Array.Exists(jumps, jump => jump != 0));
+
+        // Values carried over from a coarser mesh differ from their targets by round-off.
+        double mismatch = boundary.OwnedFixed.Select((unknown, i) => linear.Diagonal[unknown] * jumps[i] * jumps[i]).Sum();
+        bool lifts = space.World.Sum(mismatch) > Floor;
         double start = lifts ? Lift(jumps) : Value;
         LinearStep step = linear.Solve(descent, Step, decrease => Math.Max(
             Math.Max(0.5 * tolerance * tolerance * (start - decrease), 0.25 * Floor), Math.Max(forcing * forcing, Cancellation) * decrease));
@@ -120,24 +126,77 @@ internal sealed class GaussNewton : IDisposable
 
     /// <summary>Moves along <see cref="Step"/> as far as F falls, linearises there, and returns the fraction taken.</summary>
     /// <exception cref="SolverException">No fraction of the step helps.</exception>
-    public double Search(double[]?[] fields, Moment moment, double start, double decrease)
+    public double Search(double[]?[] fields, Moment moment, double start, double decrease, double tolerance)
     {
-        double noise = 2 * Math.Sqrt(start * Floor) + Floor + Cancellation * start;
-        (double length, double taken) = (1, 0);
+        Vectors.Add(fields[0], 1, Step);
+        Linearize(fields, moment);
+        Repair(fields, moment, start, decrease, tolerance);
+        (double length, double taken) = (1, 1);
         for (int halving = 0; halving <= MostHalvings; halving++, length /= 2)
         {
-            Vectors.Add(fields[0], length - taken, Step);
+            if (length < 1)
+            {
+                Vectors.Add(fields[0], length - taken, Step);
+                Linearize(fields, moment);
+            }
+
             taken = length;
-            if (Linearize(fields, moment) <= start - SufficientDecrease * length * decrease + noise)
+            if (Value <= start - SufficientDecrease * length * decrease + Noise(start))
                 return length;
-            if (Environment.GetEnvironmentVariable("DBG") is not null && space.World.IsRoot)
-                Console.Error.WriteLine($"  halve {length} F={Math.Sqrt(Value):G4} start={Math.Sqrt(start):G4} dec={Math.Sqrt(decrease):G4} its={linear.Iterations}");
         }
 
         throw new SolverException("Gauss-Newton found no step that lowers the functional");
     }
 
     public void Dispose() => linear.Dispose();
+
+    // How far F could still fall through further steps, given the last two decreases of F_lin and by how much F missed it.
+    private static double LinearizationError(double decrease, double former, double surprise)
+    {
+        // Steps that shrink by a factor q add up to q / (1 - q) times the last.
+        double factor = double.IsNaN(former) ? 0.5 : Math.Clamp(Math.Sqrt(decrease / former), 0.2, 0.95);
+        double byContraction = decrease * Math.Pow(factor / (1 - factor), 2);
+
+        // Where F follows F_lin closely, the terms that were left out are too small to lead much further.
+        return surprise < 0.003 * decrease ? Math.Min(byContraction, 4 * surprise) : byContraction;
+    }
+
+    // A repair is kept only if the whole step then stands.
+    private void Repair(double[]?[] fields, Moment moment, double start, double decrease, double tolerance)
+    {
+        repaired = 0;
+        (double before, double allowed) = (Value, tolerance * tolerance * (start - decrease));
+        if (Relaxation is null || IsLinear || moment.Load < 1 || Math.Abs(Value - (start - decrease)) <= allowed / 4 + 10 * Noise(start))
+            return;
+        double[] stepped = [.. fields[0]!];
+        if (!Relaxation.TryRepair(fields, Step, moment, allowed / 20))
+            return;
+        if (Linearize(fields, moment) <= start - SufficientDecrease * decrease && !(Value > before))
+        {
+            repaired = before - Value < decrease ? before - Value : decrease;
+            return;
+        }
+
+        stepped.CopyTo(fields[0]!, 0);
+        Linearize(fields, moment);
+    }
+
+    private double Noise(double value) => 2 * Math.Sqrt(value * Floor) + Floor + Cancellation * value;
+
+    // Gauss-Newton leaves out the residual's curvature, and so can fall short or overshoot step after step. The parabola
+    // through what is known of F shows that, and moving to its vertex costs far less than another solve.
+    private void Stretch(double[]?[] fields, Moment moment, double start, double decrease)
+    {
+        double reached = Value;
+        double length = 1 / Math.Max(2 - (start - reached) / decrease, 0.25);
+        if (length is > 0.8 and < 1.25)
+            return;
+        Vectors.Add(fields[0], length - 1, Step);
+        if (Linearize(fields, moment) < reached)
+            return;
+        Vectors.Add(fields[0], 1 - length, Step);
+        Linearize(fields, moment);
+    }
 
     // New boundary values enter through the linearised problem, which spreads them over the domain. Setting them outright
     // would strain the cells along the boundary more the finer they are.

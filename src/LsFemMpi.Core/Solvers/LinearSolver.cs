@@ -18,6 +18,10 @@ internal sealed class LinearSolver : IDisposable
     // The preconditioner is set up again when the Jacobian has changed by this fraction.
     private const double DriftAllowed = 0.25;
 
+    // Over the weight of angular momentum, this is the lower end of a solid's spectrum. A residual that is mostly at the upper
+    // end hides that from CG for many steps.
+    private const double BendingEigenvalue = 0.07;
+
     private readonly Functional functional;
     private readonly BoundaryValues boundary;
     private readonly ErrorBound bound;
@@ -34,26 +38,28 @@ internal sealed class LinearSolver : IDisposable
     private double curvature;
     private Func<double, double> allowed = _ => 0;
 
-    /// <summary>Without a kind, the system is an auxiliary one: AMG solves it, whatever the user's options for the KSP.</summary>
-    public LinearSolver(Functional functional, BoundaryValues boundary, LinearSolverKind? kind, ErrorBound bound, Phases phases)
+    /// <summary>The user's options for the KSP are meant for the real problem, so an auxiliary one takes none.</summary>
+    public LinearSolver(
+        Functional functional, BoundaryValues boundary, LinearSolverKind kind, ErrorBound bound, Phases phases, bool takesOptions = true)
     {
         (this.functional, this.boundary, this.bound, this.phases, space) = (functional, boundary, bound, phases, functional.Space);
         (input, product) = (space.NewVector(), space.NewVector());
         shell = Mat.Shell(space.World.Native, space.OwnedSize, Multiply);
         ksp = new Ksp(space.World.Native);
-        ksp.SetType(kind == LinearSolverKind.Direct ? "preonly" : "cg");
+        string method = kind == LinearSolverKind.Direct && takesOptions ? "preonly" : "cg";
+        ksp.SetType(method);
         if (kind == LinearSolverKind.Direct)
         {
             Factorization.Configure(ksp.Pc);
         }
-        else if (kind is null || !Options.Has("pc_type"))
+        else if (!takesOptions || !Options.Has("pc_type"))
         {
             multigrid = new Multigrid(functional, boundary);
             ksp.Pc.SetShell(multigrid.Apply);
         }
 
         // Any other method, or a tolerance of the user's, is left to PETSc's own test.
-        followsCg = kind is null || ((Options.Get("ksp_type") ?? ksp.Type) == "cg"
+        followsCg = !takesOptions || ((Options.Get("ksp_type") ?? method) == "cg"
             && !Array.Exists(["ksp_rtol", "ksp_atol", "ksp_norm_type", "ksp_cg_single_reduction"], Options.Has));
         ksp.SetTolerances(1e-8, MostIterations);
         if (followsCg)
@@ -62,7 +68,7 @@ internal sealed class LinearSolver : IDisposable
             ksp.SetConvergenceTest(Judge);
         }
 
-        if (kind is not null)
+        if (takesOptions)
             ksp.SetFromOptions();
     }
 
@@ -85,8 +91,8 @@ internal sealed class LinearSolver : IDisposable
     /// <summary>Sets the preconditioner up for the present Jacobian, unless it is close enough to the last.</summary>
     public void Prepare()
     {
-        // A factorisation is the solver itself, so it must be of the very matrix.
-        if (functional.Drift - driftAtSetUp <= (multigrid is null ? 0 : DriftAllowed))
+        // Without CG around it, a factorisation must be of the very matrix.
+        if (functional.Drift - driftAtSetUp <= (multigrid is null && !followsCg ? 0 : DriftAllowed))
             return;
         driftAtSetUp = functional.Drift;
         using Phases.Scope phase = phases.Enter("preconditioner");
@@ -98,7 +104,7 @@ internal sealed class LinearSolver : IDisposable
         }
 
         var block = new CellBlock(space.Mesh.CellCount, 0, space.Element.Count, 0, space.Components);
-        Diagonal = CellMatrices.Compute(functional, block);
+        Diagonal = CellMatrices.Compute(functional, withMeans: true, block);
         var isFixed = new bool[space.Size];
         Array.ForEach(boundary.Fixed, unknown => isFixed[unknown] = true);
         Mat? former = assembled;
@@ -161,7 +167,7 @@ internal sealed class LinearSolver : IDisposable
     private KspVerdict Judge(int iteration, double norm)
     {
         if (iteration == 0)
-            bound.Start(norm * norm);
+            bound.Start(norm * norm, functional.WeightOfMeans > 1 && multigrid is not null ? BendingEigenvalue / functional.WeightOfMeans : 1);
         else
             bound.Step(curvature, norm * norm);
         return bound.Remaining <= allowed(bound.Decrease) || space.World.IsStopping ? KspVerdict.Converged : KspVerdict.Continue;

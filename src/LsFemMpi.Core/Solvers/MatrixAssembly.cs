@@ -90,9 +90,9 @@ internal sealed class MatrixAssembly
                     int place = order[i];
                     for (int other = 0; other < width; other++)
                     {
-                        double value = rowValues[(place * width + component) * width + other];
-                        if (value != 0 || (rowNodes[place] == node && other == component))
-                            (columns[count], values[count++]) = (rowColumns[place] * width + other, value);
+                        // Zeros stay, since PETSc's orderings need a symmetric pattern.
+                        columns[count] = rowColumns[place] * width + other;
+                        values[count++] = rowValues[(place * width + component) * width + other];
                     }
                 }
 

@@ -6,13 +6,18 @@ using LsFemMpi.Spaces;
 namespace LsFemMpi.Solvers;
 
 /// <summary>The preconditioner: AMG on the lowest order of u and of each row of sigma, and Jacobi on the higher orders.</summary>
-/// <remarks>All members are collective.</remarks>
+/// <remarks>
+/// The balance of angular momentum couples the rows of sigma, and would make each row's block too anisotropic for AMS. It is
+/// left out, and sigma's corrections are divided by its weight. The spectrum then spans that weight on any mesh, and covers the
+/// bending modes that AMG misses in u. All members are collective.
+/// </remarks>
 internal sealed class Multigrid(Functional functional, BoundaryValues boundary) : IDisposable
 {
     // Blocks whose entries agree this closely share one set-up.
     private const double SameBlock = 0.05;
 
     private readonly Space space = functional.Space;
+    private readonly double sigmaScale = 1 / functional.WeightOfMeans;
     private double[] inverseDiagonal = [];
     private BlockSolver? forU;
     private RowSolver[] forSigma = [];
@@ -24,10 +29,11 @@ internal sealed class Multigrid(Functional functional, BoundaryValues boundary) 
         bool hasSigma = space.World.Any(functional.Terms.Any(term => term.Action.Form.Inputs.Any(rows => rows.OfSigma)));
         var uBlock = new CellBlock(mesh.CellCount, 0, mesh.Corners, 0, components);
         CellBlock[] rowBlocks = [.. Enumerable.Range(0, hasSigma ? components : 0).Select(row => new CellBlock(mesh.CellCount, space.Element.U.Count, mesh.Corners, row, 1))];
-        double[] diagonal = CellMatrices.Compute(functional, [uBlock, .. rowBlocks]);
+        double[] diagonal = CellMatrices.Compute(functional, withMeans: false, [uBlock, .. rowBlocks]);
         inverseDiagonal = diagonal[space.LowestOrderSize..space.OwnedSize];
-        foreach (ref double entry in inverseDiagonal.AsSpan())
-            entry = entry > 0 ? 1 / entry : 0;
+        int uSize = space.HigherUSize;
+        for (int i = 0; i < inverseDiagonal.Length; i++)
+            inverseDiagonal[i] = inverseDiagonal[i] > 0 ? (i < uSize ? 1 : sigmaScale) / inverseDiagonal[i] : 0;
 
         var isFixed = new bool[space.Size];
         foreach (int unknown in boundary.Fixed)
@@ -65,7 +71,7 @@ internal sealed class Multigrid(Functional functional, BoundaryValues boundary) 
                 solver.Input[facet] = residual[vertexSize + facet * forSigma.Length + row];
             solver.Apply();
             for (int facet = 0; facet < solver.Output.Length; facet++)
-                correction[vertexSize + facet * forSigma.Length + row] = solver.Output[facet];
+                correction[vertexSize + facet * forSigma.Length + row] = sigmaScale * solver.Output[facet];
         }
 
         for (int i = 0, first = space.LowestOrderSize; i < inverseDiagonal.Length; i++)

@@ -65,6 +65,10 @@ internal sealed class BoundaryValues
         }
     }
 
+    /// <summary>Fixes some unknowns, ascending and with their ghosts, at values that the caller knows.</summary>
+    public BoundaryValues(Space space, int[] unknowns) =>
+        (this.space, Fixed, OwnedFixed) = (space, unknowns, Array.FindAll(unknowns, unknown => unknown < space.OwnedSize));
+
     /// <summary>The fixed unknowns, ascending.</summary>
     public int[] Fixed { get; }
 

@@ -78,6 +78,9 @@ internal sealed class Space
     /// <summary>The owned unknowns of P_1 and RT_0, which come before all others.</summary>
     public int LowestOrderSize => (Vertices.OwnedCount + Facets.OwnedCount) * Components;
 
+    /// <summary>The owned unknowns of u's higher orders, which come next.</summary>
+    public int HigherUSize => Element.U.Groups.Skip(1).Sum(group => EntitiesOf(group.PartDimension).OwnedCount * group.PerPart) * Components;
+
     /// <summary>Collective when first asked for.</summary>
     public Entities EntitiesOf(int dimension) => entities[dimension] ??= new Entities(Mesh, dimension);
 

@@ -86,6 +86,9 @@ internal sealed class Material
             parameters[parameter.Name].Place,
             Evaluate(vocabulary.ForUser(parameters, vocabulary.Unknowns()), parameter)));
 
+    /// <summary>The weight of the balance of angular momentum, where the system has one.</summary>
+    public double Korn => scales.Korn;
+
     public int RankOfU => symbols.Components == 1 ? 0 : 1;
 
     public static bool IsWord(Formula formula, string word) =>

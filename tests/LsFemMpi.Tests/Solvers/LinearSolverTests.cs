@@ -37,7 +37,7 @@ public class LinearSolverTests
     // The reference is the program's own preconditioner. Jacobi must need far more steps, and a factorisation far fewer.
     [Theory]
     [InlineData("jacobi", 2.0, 1000.0)]
-    [InlineData("lu", 0.0, 0.5, Skip = "Known fault: PETSc's nested dissection never ends on this matrix.")]
+    [InlineData("lu", 0.0, 0.5)]
     public void TheUsersPreconditionerIsUsedAndGivesTheSameAnswer(string name, double low, double high) =>
         Ranks.Run(1, (_, type, least, most) =>
         {
@@ -56,7 +56,7 @@ public class LinearSolverTests
     [InlineData("cook")]
     [InlineData("sea-ice-square")]
     [InlineData("relu-lshape")]
-    [InlineData("cantilever", Skip = "Known fault: on the second level CG leaves 0.025 F.")]
+    [InlineData("cantilever")]
     public void TheErrorLeftIsWithinTheTolerance(string name) => Ranks.Run(1, (world, example) =>
     {
         using var folder = new TemporaryFolder();

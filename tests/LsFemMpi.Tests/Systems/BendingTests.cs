@@ -23,7 +23,7 @@ public class BendingTests
     // The references are displacement elements of order 4 on graded meshes: see galerkin_references.py.
     [Theory]
     [InlineData(10, 0.49, -3.0166)]
-    [InlineData(50, 0.49, -15.056, Skip = "Known fault: the tip is 1.14 % too low.")]
+    [InlineData(50, 0.49, -15.056)]
     public void ACantileverBendsAsDisplacementElementsSay(int slenderness, double ratio, double deflection) =>
         Ranks.Run(1, (_, length, poisson, expected) =>
         {
@@ -35,7 +35,7 @@ public class BendingTests
     // The reference is the direct solver on the same mesh.
     [Theory]
     [InlineData(0)]
-    [InlineData(1, Skip = "Known fault: CG stops after a few steps, before it has met the bending mode.")]
+    [InlineData(1)]
     public void AmgSolvesASlenderAndNearlyIncompressibleBeam(int times) => Ranks.Run(1, (_, refinements) =>
     {
         using var folder = new TemporaryFolder();
@@ -44,7 +44,7 @@ public class BendingTests
         AssertWithin(0.01, Tip("direct"), Tip("amg"));
     }, times);
 
-    [Theory(Skip = "Known fault: CG steps about double with each refinement at a ratio of 0.49.")]
+    [Theory]
     [InlineData(10, 0.49)]
     [InlineData(50, 0.49)]
     public void CgStepsStayLevelInBending(int slenderness, double ratio) => Ranks.Run(1, (_, length, poisson) =>
