@@ -77,7 +77,7 @@ public class FunctionalTests
         AssertWithin(1e-6, [curvature], [Along(product)]);
 
         var block = new CellBlock(space.Mesh.CellCount, 0, space.Element.Count, 0, space.Components);
-        double[] diagonal = CellMatrices.Compute(functional, block);
+        double[] diagonal = CellMatrices.Compute(functional, withMeans: true, block);
         SparseRows rows = MatrixAssembly.Assemble(space.Exchange, space.CellNodes, block, new bool[space.Size]);
         double[] whole = [.. world.AllGather(direction[..space.OwnedSize]).SelectMany(part => part)];
         (long first, double scale) = (world.ExclusiveSum(space.OwnedSize), world.Max(diagonal.DefaultIfEmpty().Max()));
