@@ -284,50 +284,6 @@ int shim_mat_shell(intptr_t handle, int local, void *context, Mat *mat)
 
 int shim_mat_mark_positive_definite(Mat mat) { return MatSetOption(mat, MAT_SPD, PETSC_TRUE); }
 
-/* The vectors lie end to end. Any that depends on those before it is left out. */
-int shim_mat_set_near_null_space(Mat mat, int count, int size, const double *values)
-{
-    Vec *basis;
-    PetscInt kept = 0, local;
-    MatNullSpace space;
-
-    PetscCall(MatGetLocalSize(mat, NULL, &local));
-    PetscCheck(size == local, PETSC_COMM_SELF, PETSC_ERR_ARG_SIZ, "Vectors of %d for %" PetscInt_FMT " columns", size, local);
-    PetscCall(PetscMalloc1(count, &basis));
-    for (int i = 0; i < count; i++) {
-        double *entries, before, after, overlap;
-        Vec next;
-
-        PetscCall(MatCreateVecs(mat, &next, NULL));
-        PetscCall(VecGetArray(next, &entries));
-        PetscCall(PetscArraycpy(entries, values + (size_t)i * size, size));
-        PetscCall(VecRestoreArray(next, &entries));
-        PetscCall(VecNorm(next, NORM_2, &before));
-
-        /* Gram-Schmidt needs a second pass for nearly parallel vectors, such as rotations about a distant origin. */
-        for (PetscInt j = 0; j < 2 * kept; j++) {
-            PetscCall(VecDot(next, basis[j % kept], &overlap));
-            PetscCall(VecAXPY(next, -overlap, basis[j % kept]));
-        }
-        PetscCall(VecNorm(next, NORM_2, &after));
-        if (after > 1e-12 * before) {
-            PetscCall(VecScale(next, 1 / after));
-            basis[kept++] = next;
-        } else {
-            PetscCall(VecDestroy(&next));
-        }
-    }
-
-    if (kept > 0) {
-        PetscCall(MatNullSpaceCreate(PetscObjectComm((PetscObject)mat), PETSC_FALSE, kept, basis, &space));
-        PetscCall(MatSetNearNullSpace(mat, space));
-        PetscCall(MatNullSpaceDestroy(&space));
-    }
-    while (kept > 0)
-        PetscCall(VecDestroy(&basis[--kept]));
-    return PetscFree(basis);
-}
-
 /* Preconditioners */
 
 int shim_pc_create(intptr_t handle, PC *pc) { return PCCreate(MPI_Comm_f2c((MPI_Fint)handle), pc); }

@@ -58,6 +58,7 @@ public class OperatorBenchmarks
         double products = action.Form.Inputs.Concat(action.Form.Tests).Sum(rows => 2.0 * rows.Quantities * action.Count(rows));
         double perCell = sizeof(double) * (term.Term.Form.StoredCount * action.Points + 2 * dimension * dimension + 3)
             + sizeof(int) * level.Space.Element.Count;
-        return (level.Space.Size, (products + action.Form.Operations) * action.Points * cells, perCell * cells + 2.0 * sizeof(double) * level.Space.Size);
+        double flops = (products + action.Form.Operations) * action.Points * cells;
+        return (level.Space.Size, flops, perCell * cells + 2.0 * sizeof(double) * level.Space.Size);
     }
 }

@@ -30,22 +30,6 @@ internal sealed class Mat : PetscObject
     /// <summary>Collective. Says that the matrix is symmetric positive definite, which spares MUMPS its pivoting.</summary>
     public void MarkPositiveDefinite() => Check(shim_mat_mark_positive_definite(Handle));
 
-    /// <summary>Collective. Gives multigrid an orthonormal basis of what the vectors span.</summary>
-    public void SetNearNullSpace(IReadOnlyList<double[]> localVectors)
-    {
-        if (localVectors.Count == 0)
-            return;
-        int size = localVectors[0].Length;
-        double[] values = new double[checked(localVectors.Count * size)];
-        for (int i = 0; i < localVectors.Count; i++)
-        {
-            ArgumentOutOfRangeException.ThrowIfNotEqual(localVectors[i].Length, size);
-            localVectors[i].CopyTo(values, i * size);
-        }
-
-        Check(shim_mat_set_near_null_space(Handle, localVectors.Count, size, values));
-    }
-
     /// <summary>Collective.</summary>
     public void Multiply(Vec input, Vec output)
     {

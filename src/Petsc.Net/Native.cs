@@ -77,9 +77,6 @@ internal static unsafe partial class Native
     public static partial int shim_mat_mark_positive_definite(nint mat);
 
     [LibraryImport(Library)]
-    public static partial int shim_mat_set_near_null_space(nint mat, int count, int size, ReadOnlySpan<double> values);
-
-    [LibraryImport(Library)]
     public static partial int shim_pc_create(nint comm, out nint pc);
 
     [LibraryImport(Library)]

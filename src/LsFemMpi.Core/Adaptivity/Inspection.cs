@@ -63,7 +63,7 @@ internal sealed record Inspection(SizePlan Sizes, Bounds Bounds, GroupCensus Gro
         double[] state = space.NewVector();
         Interpolation.SetU(space, label => model.MaterialOf(label).Initial, Setup.Start(study), state);
         var domain = new Domain(space, new Forms(model));
-        var boundary = new BoundaryValues(space, (cell, facet) => model.ConditionOf(cell, facet).Constraints);
+        var boundary = domain.Constrain();
         bool isTheGuess = study.Time is not null || model.IsLinear || Setup.HasGivenGuess(model);
         double[]?[] fields = [state, state, null];
         int degree = 2 * study.Order + 2;

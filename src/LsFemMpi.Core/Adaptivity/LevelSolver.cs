@@ -70,7 +70,8 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
 
             // The estimate is taken with a finer rule. If the two disagree, the rule of the solve did not resolve the data.
             double mismatch = Math.Abs(Math.Sqrt(level.Estimate!.Functional) - Math.Sqrt(newton!.Value));
-            double allowed = Math.Clamp(settings.Tolerance / 2, 0.005, 0.05) * Math.Sqrt(level.Estimate.Functional) + Math.Sqrt(Floor);
+            double allowed =
+                Math.Clamp(settings.Tolerance / 2, 0.005, 0.05) * Math.Sqrt(level.Estimate.Functional) + Math.Sqrt(Floor);
             if (mismatch <= allowed || newton.Degree == Quadrature.HighestDegree || extraDegree == 4)
                 return level;
             extraDegree += 2;
@@ -79,15 +80,18 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
     }
 
     /// <summary>Minimises F_lin at the level's solution, and gives F, that minimum and each cell's share of it.</summary>
-    /// <remarks>F is taken with the boundary values in place: without them a first guess of zero would seem nearly right.</remarks>
+    /// <remarks>
+    /// F is taken with the boundary values in place: without them a first guess of zero would seem nearly right.
+    /// </remarks>
     public (double Functional, double Linearized, double[] Indicators, Func<Level> TakeStep) Linearize(Level level)
     {
         Prepare(level);
         double[] target = Start(level);
         (double start, LinearStep step, _) = newton!.Direction(level.Solution, target, settings.Tolerance, 0);
+        double[]?[] fields = [level.Solution, level.Previous, newton.Step];
         double[] indicators;
         using (phases.Enter("estimate"))
-            indicators = Estimate.LinearizedIndicators(domain!, [level.Solution, level.Previous, newton.Step], level.Moment, newton.Degree);
+            indicators = Estimate.LinearizedIndicators(domain!, fields, level.Moment, newton.Degree);
         return (start, level.Space.World.Sum(indicators.Sum()), indicators, TakeStep);
 
         Level TakeStep()
@@ -112,7 +116,7 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
         Dispose();
         using Phases.Scope phase = phases.Enter("spaces");
         domain = new Domain(level.Space, level.Forms);
-        boundary = new BoundaryValues(level.Space, (cell, facet) => level.Forms.Model.ConditionOf(cell, facet).Constraints);
+        boundary = domain.Constrain();
         extraDegree = Math.Max(0, extraDegree - 2);
         UseRule(level);
     }

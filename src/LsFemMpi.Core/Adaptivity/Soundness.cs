@@ -16,6 +16,14 @@ internal sealed class Soundness(SolverSettings settings, Phases phases, Action<s
     // It has stalled if a uniform refinement then leaves this much of the smooth part.
     private const double Stays = 0.95;
 
+    // A solid bends if its squared rotations are this many times its strains. Under the paper's functional its stiffness is
+    // then too high by about that ratio times the squared relative estimator.
+    private const double Bends = 20;
+    private const double TooStiff = 0.1;
+
+    private const string Locks =
+        "The answer is probably far too stiff: with omega given, slender parts lock. Leave it out, to have the weights chosen.";
+
     // An estimator this many times the solution shows that sigma has vanished, as it can where a law fades.
     private const double Meaningless = 30;
 
@@ -44,14 +52,13 @@ internal sealed class Soundness(SolverSettings settings, Phases phases, Action<s
         double smooth = SmoothResidual.Of(solver.Domain, solved.Fields, solved.Moment);
         bool fell = smooth <= HardlyFell * formerSmooth;
         formerSmooth = smooth;
-        if (fell || smooth <= MostlySmooth * estimate.Functional || FallsOnRefinement(solved, smooth))
+        if (fell || smooth <= MostlySmooth * estimate.Functional || FallsOnRefinement(solved, Stays * smooth))
             return;
 
-        // With the user's omega the functional is the paper's, whose minimum is asked for even where it locks.
-        if (solved.Forms.Model is { System.IsSolid: true, HasAutomaticWeights: false })
+        // The paper's minimum is asked for even where it locks.
+        if (solved.Forms.Model.MayLock)
         {
-            warn("The residual does not fall under refinement, so the answer is probably far too stiff. "
-                + "Leave out omega, to have the weights chosen.");
+            warn(Locks);
             return;
         }
 
@@ -61,15 +68,39 @@ internal sealed class Soundness(SolverSettings settings, Phases phases, Action<s
             $"Gauss-Newton stalled at an estimator of {share} the solution's size, which refinement does not lower");
     }
 
-    private bool FallsOnRefinement(Level solved, double smooth)
+    /// <summary>Collective. Checks the level on which refinement ends.</summary>
+    public void CheckLast(Level solved, LevelSolver solver)
     {
+        if (!solved.Forms.Model.MayLock || solved.Estimate!.Functional <= solver.Floor)
+            return;
+        Spaces.Symbols symbols = solved.Forms.Model.Symbols;
+        Formulas.Node[] gradient = symbols.Current.Gradient;
+        double[] norms = solver.Domain.Integrate(
+            [symbols.SumOfSquares(gradient), symbols.SumOfSquares(symbols.Symmetric(gradient))], solved.Fields);
+        double ratio = norms[0] / norms[1];
+        if (ratio > Bends && ratio * solved.Estimate.Functional > TooStiff * solved.Estimate.Size)
+            warn(Locks);
+    }
+
+    private bool FallsOnRefinement(Level solved, double enough)
+    {
+        // The trial is not bound by the limits of refinement, only by the memory.
+        (Mesh mesh, Spaces.Space space) = (solved.Mesh, solved.Space);
+        (long cells, long dofs) = (mesh.World.Sum((long)mesh.CellCount) << mesh.Dimension, space.GlobalSize << mesh.Dimension);
+        var trial = new Footprint(mesh.Dimension, space.Element.Order, space.Components, settings.Linear, cells, dofs);
+        if (trial.Beyond(mesh.World) is not null)
+        {
+            warn("The residual may have stalled far from a solution, and there is not the memory for a finer mesh to tell.");
+            return true;
+        }
+
         using var solver = new LevelSolver(settings, phases, _ => { });
         try
         {
             Level finer = (solved with { Earlier = [] }).On(Bisection.RefineAll(solved.Mesh), solved.Space.Element.Order);
             finer = solver.Solve(finer with { Estimate = solved.Estimate });
             return finer.Estimate!.Functional <= solver.Floor
-                || SmoothResidual.Of(solver.Domain, finer.Fields, finer.Moment) < Stays * smooth;
+                || SmoothResidual.Of(solver.Domain, finer.Fields, finer.Moment) < enough;
         }
         catch (SolverException)
         {

@@ -73,7 +73,8 @@ internal sealed class StudyRun : IDisposable
             return record.Finish(
                 RunStatus.Failed,
                 $"With {Position()}, {failure.Message}. Check that the problem has a solution; "
-                + "a first guess in initial.u, a smaller load or solver.linear = \"direct\" may help.");
+                + "a first guess in initial.u, a smaller load or solver.linear = \"direct\" may help."
+                + (level.Forms.Model.MayLock ? " So may leaving out omega, with which slender parts lock." : ""));
         }
         catch (StopException)
         {
@@ -118,6 +119,7 @@ internal sealed class StudyRun : IDisposable
             Solve();
         }
 
+        soundness.CheckLast(level, solver);
         shortfall ??= refiner.Shortfall(level);
     }
 

@@ -4,7 +4,9 @@ using LsFemMpi.Spaces;
 
 namespace LsFemMpi.LeastSquares;
 
-/// <summary>A square block of each cell's matrix: some consecutive functions of the element, in some consecutive components.</summary>
+/// <summary>
+/// A square block of each cell's matrix: some consecutive functions of the element, in some consecutive components.
+/// </summary>
 internal sealed class CellBlock(int cells, int firstFunction, int functions, int firstComponent, int components)
 {
     public int FirstFunction => firstFunction;
@@ -15,7 +17,9 @@ internal sealed class CellBlock(int cells, int firstFunction, int functions, int
 
     public int Components => components;
 
-    /// <summary>By cell, then row, then column. A row or column is function * Components + component, counted within the block.</summary>
+    /// <summary>
+    /// By cell, then row, then column. A row or column is function * Components + component, counted within the block.
+    /// </summary>
     public double[] Values { get; } = new double[checked(cells * functions * components * functions * components)];
 
     public bool Holds(int function, int component) =>
@@ -73,7 +77,7 @@ internal static unsafe class CellMatrices
                         foreach (CellBlock block in blocks)
                         {
                             if (block.Holds(column, trial.Component))
-                                AddColumn(action, batch, test, test.OfSigma ? uCount : 0, block, block.Index(column, trial.Component));
+                                AddColumn(action, batch, test, block, block.Index(column, trial.Component));
                         }
                     }
                 }
@@ -84,8 +88,9 @@ internal static unsafe class CellMatrices
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void AddColumn(Integral action, int batch, FieldRows test, int offset, CellBlock block, int column)
+    private static void AddColumn(Integral action, int batch, FieldRows test, CellBlock block, int column)
     {
+        int offset = test.OfSigma ? action.Cells.Space.Element.U.Count : 0;
         int first = Math.Max(block.FirstFunction, offset);
         int count = Math.Min(block.FirstFunction + block.Functions, offset + action.Count(test)) - first;
         if (count <= 0 || !block.Holds(first, test.Component))

@@ -74,6 +74,9 @@ internal sealed class Domain
     /// <summary>The parts of the functional.</summary>
     public IReadOnlyList<Term> Terms { get; }
 
+    /// <summary>Collective. The unknowns that the model's boundary conditions fix.</summary>
+    public BoundaryValues Constrain() => new(Space, (cell, facet) => Forms.Model.ConditionOf(cell, facet).Constraints);
+
     /// <summary>Collective. The integrals over all cells of some expressions that do not depend on the time.</summary>
     public double[] Integrate(Node[] integrands, double[]?[] fields)
     {

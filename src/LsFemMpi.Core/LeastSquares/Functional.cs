@@ -2,7 +2,9 @@ using LsFemMpi.Spaces;
 
 namespace LsFemMpi.LeastSquares;
 
-/// <summary>The least-squares functional on one mesh, its gradient, and the Gauss-Newton operator R'ᵀR' at the last iterate.</summary>
+/// <summary>
+/// The least-squares functional on one mesh, its gradient, and the Gauss-Newton operator R'ᵀR' at the last iterate.
+/// </summary>
 /// <remarks>It knows nothing of boundary values. Its vectors hold ghosts; results are right in their owned part.</remarks>
 internal sealed unsafe class Functional(Space space, IEnumerable<Term> terms, int degree)
 {
@@ -26,7 +28,9 @@ internal sealed unsafe class Functional(Space space, IEnumerable<Term> terms, in
     public double Drift { get; private set; }
 
     /// <summary>Collective. Linearises at an iterate, gives -R'ᵀR, and returns F.</summary>
-    /// <param name="fields">The iterate, the state of the time step before, and for a part of the load the state without it.</param>
+    /// <param name="fields">
+    /// The iterate, the state of the time step before, and for a part of the load the state without it.
+    /// </param>
     /// <param name="moment">The time and the load.</param>
     /// <param name="descent">Takes -R'ᵀR.</param>
     public double Linearize(double[]?[] fields, Moment moment, double[] descent)

@@ -60,7 +60,8 @@ internal sealed unsafe class Integral
                 }
             }
 
-            BatchProduct.Multiply(vectorBits, new(Table(rows), rows.Quantities * Points, count, count, 1), local, inputs.Start + rows.Row * RowLength);
+            var table = new BatchProduct.Strided(Table(rows), rows.Quantities * Points, count, count, 1);
+            BatchProduct.Multiply(vectorBits, table, local, inputs.Start + rows.Row * RowLength);
         }
     }
 
@@ -103,8 +104,8 @@ internal sealed unsafe class Integral
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double* Test(FieldRows rows, int first, int count)
     {
-        BatchProduct.Multiply(
-            vectorBits, new(Table(rows) + first, count, rows.Quantities * Points, 1, Count(rows)), results.Start + rows.Row * RowLength, coefficients.Start);
+        var transposed = new BatchProduct.Strided(Table(rows) + first, count, rows.Quantities * Points, 1, Count(rows));
+        BatchProduct.Multiply(vectorBits, transposed, results.Start + rows.Row * RowLength, coefficients.Start);
         return coefficients.Start;
     }
 
@@ -145,8 +146,11 @@ internal sealed unsafe class Integral
     /// <summary>Adds each value's sum over the points of a cell to that cell's entry in its target.</summary>
     /// <param name="fields">The fields.</param>
     /// <param name="moment">The uniform values.</param>
-    /// <param name="targets">For each value, an array with an entry for each cell of the mesh, or with one for their total.</param>
-    public void AddSums(double[]?[] fields, Moment moment, params double[][] targets) => ForEachBatch(fields, moment, batch => AddSums(batch, targets));
+    /// <param name="targets">
+    /// For each value, an array with an entry for each cell of the mesh, or with one for their total.
+    /// </param>
+    public void AddSums(double[]?[] fields, Moment moment, params double[][] targets) =>
+        ForEachBatch(fields, moment, batch => AddSums(batch, targets));
 
     public int Count(FieldRows rows) => rows.OfSigma ? sigmaCount : uCount;
 
@@ -169,5 +173,6 @@ internal sealed unsafe class Integral
         }
     }
 
-    private double* Table(FieldRows rows) => (rows.OfSigma ? tabulation.Sigma : tabulation.U).Start + rows.FirstQuantity * Points * Count(rows);
+    private double* Table(FieldRows rows) =>
+        (rows.OfSigma ? tabulation.Sigma : tabulation.U).Start + rows.FirstQuantity * Points * Count(rows);
 }

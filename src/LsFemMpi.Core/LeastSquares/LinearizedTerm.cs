@@ -31,7 +31,9 @@ internal sealed unsafe class LinearizedTerm
 
     public double* Stored(int batch) => stored.Start + (long)batch * storedStride;
 
-    /// <summary>Stores the Jacobian, adds -R'ᵀR to a vector, and returns this term's value: NaN if the Jacobian is not finite.</summary>
+    /// <summary>
+    /// Stores the Jacobian, adds -R'ᵀR to a vector, and returns this term's value: NaN if the Jacobian is not finite.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Linearize(double[]?[] fields, Moment moment, double[] descent)
     {

@@ -38,7 +38,8 @@ internal sealed class ResidualForm
         // The Jacobian's action is either the chain rule step by step, or its entries times the step.
         Node[] chained = graph.Tangent(entries, symbols.Current.All.Zip(symbols.Other.All).ToDictionary());
         Node[][] columns = Array.ConvertAll(symbols.Current.All, variable => symbols.Derivative(entries, variable));
-        Node[] expanded = [.. entries.Select((_, row) => graph.Sum(columns.Select((column, index) => column[row] * symbols.Other.All[index])))];
+        Node Expanded(int row) => graph.Sum(columns.Select((column, index) => column[row] * symbols.Other.All[index]));
+        Node[] expanded = [.. entries.Select((_, row) => Expanded(row))];
         (changes, stored, _) = new[] { chained, expanded }.Select(Plan).MinBy(plan => plan.Cost);
     }
 
@@ -52,7 +53,7 @@ internal sealed class ResidualForm
 
     /// <summary>Like <see cref="Linearization"/>, for R(v) - (1 - load) R(start) with the start as the other field.</summary>
     public CellKernel PartLoad => partLoad ??= Linearize(
-        [.. entries.Zip(graph.Substitute(entries, symbols.Current.All.Zip(symbols.Other.All).ToDictionary()), (now, start) => now - (1 - symbols.Load) * start)]);
+        [.. entries.Zip(At(symbols.Other.All), (now, start) => now - (1 - symbols.Load) * start)]);
 
     /// <summary>Tests with R'ᵀR' times the other field.</summary>
     public CellKernel Action
@@ -67,17 +68,22 @@ internal sealed class ResidualForm
     }
 
     /// <summary>The integrand of F_lin, with the step as the other field.</summary>
-    public CellKernel LinearizedDensity => linearizedDensity ??= new CellKernel(pullback, [Square([.. entries.Zip(changes, (entry, change) => entry + change)])]);
+    public CellKernel LinearizedDensity =>
+        linearizedDensity ??= new CellKernel(pullback, [Square([.. entries.Zip(changes, (entry, change) => entry + change)])]);
 
     /// <summary>The integrand of ‖R(v + δ) - R(v) - R'δ‖², with the step δ as the other field.</summary>
     public CellKernel Remainder
     {
         get
         {
-            Node[] after = graph.Substitute(entries, symbols.Current.All.Zip(symbols.Other.All, (now, step) => (now, now + step)).ToDictionary());
-            return remainder ??= new CellKernel(pullback, [Square([.. after.Select((entry, row) => entry - entries[row] - changes[row])])]);
+            Node[] after = At(symbols.Current.All.Zip(symbols.Other.All, (now, step) => now + step));
+            return remainder ??=
+                new CellKernel(pullback, [Square([.. after.Select((entry, row) => entry - entries[row] - changes[row])])]);
         }
     }
+
+    // The residuals at another state.
+    private Node[] At(IEnumerable<Node> state) => graph.Substitute(entries, symbols.Current.All.Zip(state).ToDictionary());
 
     private Node[] Weighted(Node[] values) => [.. values.Zip(weights, (value, weight) => weight * value)];
 
@@ -90,7 +96,9 @@ internal sealed class ResidualForm
     private Node[] Normal(Node[] linear, Node[] counted) => graph.Gradient(linear, Weighted(counted), symbols.Other.All);
 
     private CellKernel Linearize(Node[] values) => new(
-        pullback, [Square(values), .. stored], graph.Gradient(entries, Array.ConvertAll(Weighted(Counted(values)), value => -value), symbols.Current.All));
+        pullback,
+        [Square(values), .. stored],
+        graph.Gradient(entries, Array.ConvertAll(Weighted(Counted(values)), value => -value), symbols.Current.All));
 
     // What the operator reads of the point: the last nodes that know the iterate or the position, but not the step.
     private (Node[] Changes, Node[] Stored, int Cost) Plan(Node[] linear)

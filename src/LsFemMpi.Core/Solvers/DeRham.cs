@@ -18,7 +18,8 @@ internal static class DeRham
         (Entities edges, Entities faces) = (space.EntitiesOf(1), space.EntitiesOf(2));
         long[] globals = edges.Exchange.GlobalNumbers();
         int[][] edgeCorners = Simplex.Parts(3, 1);
-        int[][] edgesOfFace = Array.ConvertAll(Simplex.Parts(3, 2), face => Enumerable.Range(0, 6).Where(edge => !edgeCorners[edge].Except(face).Any()).ToArray());
+        int[][] edgesOfFace = Array.ConvertAll(
+            Simplex.Parts(3, 2), face => Enumerable.Range(0, 6).Where(edge => !edgeCorners[edge].Except(face).Any()).ToArray());
         SparseRows rows = Uniform(faces.OwnedCount, 3);
         for (int slot = 0; slot < faces.OfCells.Length; slot++)
         {
@@ -33,22 +34,29 @@ internal static class DeRham
         return Sorted(rows, 3);
     }
 
-    /// <summary>Collective. From one component of a linear vector field to its integrals along the edges, in a unit of length.</summary>
+    /// <summary>
+    /// Collective. From one component of a linear vector field to its integrals along the edges, in a unit of length.
+    /// </summary>
     public static SparseRows AlongEdges(Space space, int axis, double unit)
     {
         int[] ends = space.EntitiesOf(1).Vertices;
 
-        // Constant fields have no curl, so ADS's coarsest matrices can be exactly zero, which hypre refuses. A jitter prevents it.
-        double Jitter(int edge) => 1 + 1e-6 * (space.Mesh.VertexIds[ends[2 * edge]] % 7 - space.Mesh.VertexIds[ends[2 * edge + 1]] % 5);
-        return FromVertices(space, 1, (edge, _) => Jitter(edge) * Difference(space.Mesh, ends[2 * edge], ends[2 * edge + 1], axis) / (2 * unit));
+        // Constant fields have no curl, so ADS's coarsest matrices can be exactly zero, which hypre refuses. A
+        // jitter prevents it.
+        double Jitter(int edge) =>
+            1 + 1e-6 * (space.Mesh.VertexIds[ends[2 * edge]] % 7 - space.Mesh.VertexIds[ends[2 * edge + 1]] % 5);
+        return FromVertices(
+            space, 1, (edge, _) => Jitter(edge) * Difference(space.Mesh, ends[2 * edge], ends[2 * edge + 1], axis) / (2 * unit));
     }
 
     /// <summary>Collective. From one component of a linear vector field to its fluxes through the triangles, in 3D.</summary>
     public static SparseRows ThroughFaces(Space space, int axis, double unit)
     {
         int[] corners = space.EntitiesOf(2).Vertices;
-        double Side(int face, int corner, int shift) => Difference(space.Mesh, corners[3 * face], corners[3 * face + corner], (axis + shift) % 3) / unit;
-        return FromVertices(space, 2, (face, _) => (Side(face, 1, 1) * Side(face, 2, 2) - Side(face, 1, 2) * Side(face, 2, 1)) / 6);
+        double Side(int face, int corner, int shift) =>
+            Difference(space.Mesh, corners[3 * face], corners[3 * face + corner], (axis + shift) % 3) / unit;
+        return FromVertices(
+            space, 2, (face, _) => (Side(face, 1, 1) * Side(face, 2, 2) - Side(face, 1, 2) * Side(face, 2, 1)) / 6);
     }
 
     private static double Difference(Mesh mesh, int from, int to, int axis) =>
@@ -90,7 +98,10 @@ internal static class DeRham
             for (int next = first + 1; next < first + width; next++)
             {
                 for (int at = next; at > first && columns[at - 1] > columns[at]; at--)
-                    (columns[at - 1], columns[at], values[at - 1], values[at]) = (columns[at], columns[at - 1], values[at], values[at - 1]);
+                {
+                    (columns[at - 1], columns[at]) = (columns[at], columns[at - 1]);
+                    (values[at - 1], values[at]) = (values[at], values[at - 1]);
+                }
             }
         }
 

@@ -64,7 +64,7 @@ internal sealed class ErrorBound
     private double SmallestEigenvalue(double start)
     {
         double shift = start;
-        for (int attempt = 0; attempt < 1000; attempt++, shift *= 0.9)
+        for (; shift > 1e-16 * Math.Abs(diagonal[0]); shift *= 0.9)
         {
             double pivot = diagonal[0] - shift;
             for (int row = 1; row < diagonal.Count && pivot > 0; row++)

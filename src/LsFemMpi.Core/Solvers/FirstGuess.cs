@@ -66,8 +66,8 @@ internal static class FirstGuess
     // The largest constant that does not double F: there the terms in u have grown to the size of the loads.
     private static double BestConstant(Domain domain, Moment moment, double[] guess)
     {
-        (Space space, Model model) = (domain.Space, domain.Forms.Model);
-        var boundary = new BoundaryValues(space, (cell, facet) => model.ConditionOf(cell, facet).Constraints);
+        Space space = domain.Space;
+        var boundary = domain.Constrain();
         foreach ((int unknown, double value) in boundary.Fixed.Zip(boundary.Evaluate(moment, space.NewVector())))
             guess[unknown] = value;
         double ValueAt(double exponent)
@@ -78,7 +78,8 @@ internal static class FirstGuess
         }
 
         var tried = new List<(double Exponent, double Value)>();
-        void Try(double exponent) => tried.Add((exponent, ValueAt(exponent) is var value && value >= 0 ? value : double.MaxValue));
+        void Try(double exponent) =>
+            tried.Add((exponent, ValueAt(exponent) is var value && value >= 0 ? value : double.MaxValue));
         for (int exponent = -LargestExponent; exponent <= LargestExponent; exponent += Stride)
             Try(exponent);
 

@@ -94,10 +94,16 @@ internal sealed class GaussNewton : IDisposable
             double surprise = Math.Abs(Value - (start - step.Decrease)) + Noise(start) + repaired;
             double left = step.Remaining + (IsLinear ? 0 : LinearizationError(step.Decrease, former, surprise));
             if (left <= tolerance * tolerance * Value + Floor || Value <= Floor)
+            {
+                if (!IsLinear && Escape.Happened(space, boundary, fields[0]!, linear.Diagonal, Floor))
+                    throw new SolverException("Gauss-Newton ran to values of u at which nothing flows");
                 return;
+            }
+
             if (!lifts && repaired == 0 && surprise > 10 * Noise(start))
                 Stretch(fields, moment, start, step.Decrease);
-            (former, forcing) = (step.Decrease, IsLinear ? 0 : Math.Clamp(Math.Sqrt(surprise / step.Decrease) / 2, LeastForcing, MostForcing));
+            former = step.Decrease;
+            forcing = IsLinear ? 0 : Math.Clamp(Math.Sqrt(surprise / step.Decrease) / 2, LeastForcing, MostForcing);
         }
 
         throw new SolverException($"Gauss-Newton did not converge in {mostSteps} steps");
@@ -105,7 +111,8 @@ internal sealed class GaussNewton : IDisposable
 
     /// <summary>Puts into <see cref="Step"/> the minimiser of F_lin that takes the iterate to the boundary values.</summary>
     /// <returns>F_lin with only the boundary values changed, what the solve made of that, and whether any did change.</returns>
-    public (double Start, LinearStep Step, bool Lifts) Direction(double[] iterate, double[] target, double tolerance, double forcing)
+    public (double Start, LinearStep Step, bool Lifts) Direction(
+        double[] iterate, double[] target, double tolerance, double forcing)
     {
         linear.Prepare();
         Floor = RoundOff * space.World.Sum(Vectors.WeightedSquare(linear.Diagonal.AsSpan(0, space.OwnedSize), iterate));
@@ -116,7 +123,8 @@ internal sealed class GaussNewton : IDisposable
         bool lifts = space.World.Sum(mismatch) > Floor;
         double start = lifts ? Lift(jumps) : Value;
         LinearStep step = linear.Solve(descent, Step, decrease => Math.Max(
-            Math.Max(0.5 * tolerance * tolerance * (start - decrease), 0.25 * Floor), Math.Max(forcing * forcing, Cancellation) * decrease));
+            Math.Max(0.5 * tolerance * tolerance * (start - decrease), 0.25 * Floor),
+            Math.Max(forcing * forcing, Cancellation) * decrease));
         for (int i = 0; i < jumps.Length; i++)
             Step[boundary.Fixed[i]] = jumps[i];
         space.UpdateGhosts(Step);
@@ -166,7 +174,8 @@ internal sealed class GaussNewton : IDisposable
     {
         repaired = 0;
         (double before, double allowed) = (Value, tolerance * tolerance * (start - decrease));
-        if (Relaxation is null || IsLinear || moment.Load < 1 || Math.Abs(Value - (start - decrease)) <= allowed / 4 + 10 * Noise(start))
+        bool wasExpected = Math.Abs(Value - (start - decrease)) <= allowed / 4 + 10 * Noise(start);
+        if (Relaxation is null || IsLinear || moment.Load < 1 || wasExpected)
             return;
         double[] stepped = [.. fields[0]!];
         if (!Relaxation.TryRepair(fields, Step, moment, allowed / 20))

@@ -14,6 +14,7 @@ internal readonly record struct LinearStep(double Decrease, double Remaining);
 internal sealed class LinearSolver : IDisposable
 {
     private const int MostIterations = 10_000;
+    private const int MostIterationsWithFactor = 100;
 
     // The preconditioner is set up again when the Jacobian has changed by this fraction.
     private const double DriftAllowed = 0.25;
@@ -40,9 +41,15 @@ internal sealed class LinearSolver : IDisposable
 
     /// <summary>The user's options for the KSP are meant for the real problem, so an auxiliary one takes none.</summary>
     public LinearSolver(
-        Functional functional, BoundaryValues boundary, LinearSolverKind kind, ErrorBound bound, Phases phases, bool takesOptions = true)
+        Functional functional,
+        BoundaryValues boundary,
+        LinearSolverKind kind,
+        ErrorBound bound,
+        Phases phases,
+        bool takesOptions = true)
     {
-        (this.functional, this.boundary, this.bound, this.phases, space) = (functional, boundary, bound, phases, functional.Space);
+        (this.functional, this.boundary, this.bound, this.phases) = (functional, boundary, bound, phases);
+        space = functional.Space;
         (input, product) = (space.NewVector(), space.NewVector());
         shell = Mat.Shell(space.World.Native, space.OwnedSize, Multiply);
         ksp = new Ksp(space.World.Native);
@@ -61,7 +68,7 @@ internal sealed class LinearSolver : IDisposable
         // Any other method, or a tolerance of the user's, is left to PETSc's own test.
         followsCg = !takesOptions || ((Options.Get("ksp_type") ?? method) == "cg"
             && !Array.Exists(["ksp_rtol", "ksp_atol", "ksp_norm_type", "ksp_cg_single_reduction"], Options.Has));
-        ksp.SetTolerances(1e-8, MostIterations);
+        ksp.SetTolerances(1e-8, kind == LinearSolverKind.Direct ? MostIterationsWithFactor : MostIterations);
         if (followsCg)
         {
             ksp.UseNaturalNorm();
@@ -83,8 +90,12 @@ internal sealed class LinearSolver : IDisposable
     {
         foreach (string option in (string[])["ksp_type", "pc_type", "u_pc_type", "sigma_pc_type"])
         {
-            if (Options.Get(option) is { } type && !(option == "ksp_type" ? Petsc.Net.Petsc.IsKspType(type) : Petsc.Net.Petsc.IsPcType(type)))
-                throw new InputException($"PETSc option -{option}: PETSc has no '{type}'. Use one such as {(option == "ksp_type" ? "cg" : "hypre")}, or leave the option out.");
+            bool isKsp = option == "ksp_type";
+            if (Options.Get(option) is { } type && !(isKsp ? Petsc.Net.Petsc.IsKspType(type) : Petsc.Net.Petsc.IsPcType(type)))
+            {
+                throw new InputException($"PETSc option -{option}: PETSc has no '{type}'. "
+                    + $"Use one such as {(isKsp ? "cg" : "hypre")}, or leave the option out.");
+            }
         }
     }
 
@@ -108,7 +119,8 @@ internal sealed class LinearSolver : IDisposable
         var isFixed = new bool[space.Size];
         Array.ForEach(boundary.Fixed, unknown => isFixed[unknown] = true);
         Mat? former = assembled;
-        assembled = MatrixAssembly.Assemble(space.Exchange, space.CellNodes, block, isFixed).ToMatrix(space.World.Native, space.OwnedSize);
+        SparseRows rows = MatrixAssembly.Assemble(space.Exchange, space.CellNodes, block, isFixed);
+        assembled = rows.ToMatrix(space.World.Native, space.OwnedSize);
         assembled.MarkPositiveDefinite();
         ksp.SetOperators(shell, assembled);
         former?.Dispose();
@@ -166,8 +178,9 @@ internal sealed class LinearSolver : IDisposable
 
     private KspVerdict Judge(int iteration, double norm)
     {
+        bool bends = functional.WeightOfMeans > 1 && multigrid is not null;
         if (iteration == 0)
-            bound.Start(norm * norm, functional.WeightOfMeans > 1 && multigrid is not null ? BendingEigenvalue / functional.WeightOfMeans : 1);
+            bound.Start(norm * norm, bends ? BendingEigenvalue / functional.WeightOfMeans : double.PositiveInfinity);
         else
             bound.Step(curvature, norm * norm);
         return bound.Remaining <= allowed(bound.Decrease) || space.World.IsStopping ? KspVerdict.Converged : KspVerdict.Continue;

@@ -8,9 +8,12 @@ namespace LsFemMpi.Solvers;
 internal static class LoadStepping
 {
     private const double FirstIncrement = 0.25;
-    private const double SmallestIncrement = 1e-3;
+    private const double SmallestIncrement = 1e-4;
     private const double PartTolerance = 0.3;
     private const int StepsForAPart = 12;
+
+    // All parts together may take this many times the steps of one solve.
+    private const int Budget = 2;
 
     /// <summary>Collective. Minimises from the first of the fields, at which <paramref name="newton"/> is linearised.</summary>
     /// <exception cref="SolverException">It did not converge.</exception>
@@ -38,8 +41,11 @@ internal static class LoadStepping
         fields = [iterate, fields[1], start];
         double[] reached = [.. start];
         (double load, double increment) = (0, FirstIncrement);
+        long lastStep = newton.Steps + (long)Budget * settings.MaxNewtonSteps;
         while (load < 1)
         {
+            if (newton.Steps > lastStep)
+                throw new SolverException($"load steps reached only {100 * load:F1} % of the load within solver.max_newton_steps");
             Moment part = moment with { Load = Math.Min(1, load + increment) };
             double[] values = [.. target.Select((value, i) => value - (1 - part.Load) * (value - start[boundary.Fixed[i]]))];
             reached.CopyTo(iterate, 0);

@@ -5,7 +5,9 @@ using LsFemMpi.Spaces;
 
 namespace LsFemMpi.Solvers;
 
-/// <summary>Repairs a Gauss-Newton step that goes wrong in a few cells only, by solving the nonlinear problem around them.</summary>
+/// <summary>
+/// Repairs a Gauss-Newton step that goes wrong in a few cells only, by solving the nonlinear problem around them.
+/// </summary>
 /// <remarks>At a singular corner the strain can be large where all else is nearly linear; it would hold up every step.</remarks>
 internal sealed class LocalRelaxation(Domain domain, BoundaryValues boundary, int degree, Phases phases)
 {
@@ -84,7 +86,8 @@ internal sealed class LocalRelaxation(Domain domain, BoundaryValues boundary, in
         var remainders = new double[mesh.CellCount];
         foreach (var term in domain.Terms)
             new Integral(term.Cells, term.Tabulation(degree), term.Form.Remainder).AddSums(fields, moment, remainders);
-        double largest = space.World.Max(remainders.Length == 0 ? 0 : remainders.Max(remainder => double.IsFinite(remainder) ? remainder : 0));
+        double largest =
+            space.World.Max(remainders.Length == 0 ? 0 : remainders.Max(remainder => double.IsFinite(remainder) ? remainder : 0));
         bool[] chosen = Array.ConvertAll(remainders, remainder => !(remainder < Troubled * largest));
 
         int[] vertices = space.Vertices.OfCells;

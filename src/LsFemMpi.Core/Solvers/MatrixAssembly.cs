@@ -68,8 +68,12 @@ internal sealed class MatrixAssembly
     {
         (int[] firstPart, List<ForeignPart> parts) = Index(received);
         var starts = new int[layout.OwnedCount * width + 1];
-        long capacity = 16 + (long)cellNodes.Length * (block.Functions - 1) * width * width / (layout.Count < cellNodes.Length / 3 ? 2 : 1) + starts.Length;
-        (long[] columns, double[] values) = (GC.AllocateUninitializedArray<long>(checked((int)capacity)), GC.AllocateUninitializedArray<double>((int)capacity));
+
+        // A guess: where many cells meet at a node, they share about half their entries. The arrays grow if it is too low.
+        long entries = (long)cellNodes.Length * (block.Functions - 1) / (layout.Count < cellNodes.Length / 3 ? 2 : 1);
+        int capacity = checked((int)((entries + layout.Count) * width * width));
+        long[] columns = GC.AllocateUninitializedArray<long>(capacity);
+        double[] values = GC.AllocateUninitializedArray<double>(capacity);
         int count = 0;
         for (int node = 0; node < layout.OwnedCount; node++)
         {
@@ -133,13 +137,13 @@ internal sealed class MatrixAssembly
             {
                 int column = cellNodes[first + function];
                 int place = places[column] >= 0 ? places[column] : places[column] = NewPlace(globals[column], column);
-                for (int component = 0; component < width; component++)
+                (int target, int source) = (place * width * width, (slot * width * functions + function) * width);
+                for (int row = node * width; row < (node + 1) * width; row++, source += (functions - 1) * width)
                 {
-                    for (int other = 0; other < width; other++)
+                    for (int unknown = column * width; unknown < (column + 1) * width; unknown++, target++, source++)
                     {
-                        (int row, int unknown) = (node * width + component, column * width + other);
                         if (!(isFixed[row] || isFixed[unknown]) || row == unknown)
-                            rowValues[(place * width + component) * width + other] += matrices[((slot * width + component) * functions + function) * width + other];
+                            rowValues[target] += matrices[source];
                     }
                 }
             }

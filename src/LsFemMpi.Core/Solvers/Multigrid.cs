@@ -28,7 +28,8 @@ internal sealed class Multigrid(Functional functional, BoundaryValues boundary) 
         (Mesh mesh, int components) = (space.Mesh, space.Components);
         bool hasSigma = space.World.Any(functional.Terms.Any(term => term.Action.Form.Inputs.Any(rows => rows.OfSigma)));
         var uBlock = new CellBlock(mesh.CellCount, 0, mesh.Corners, 0, components);
-        CellBlock[] rowBlocks = [.. Enumerable.Range(0, hasSigma ? components : 0).Select(row => new CellBlock(mesh.CellCount, space.Element.U.Count, mesh.Corners, row, 1))];
+        CellBlock OfRow(int row) => new(mesh.CellCount, space.Element.U.Count, mesh.Corners, row, 1);
+        CellBlock[] rowBlocks = [.. Enumerable.Range(0, hasSigma ? components : 0).Select(OfRow)];
         double[] diagonal = CellMatrices.Compute(functional, withMeans: false, [uBlock, .. rowBlocks]);
         inverseDiagonal = diagonal[space.LowestOrderSize..space.OwnedSize];
         int uSize = space.HigherUSize;
@@ -46,10 +47,13 @@ internal sealed class Multigrid(Functional functional, BoundaryValues boundary) 
         forSigma = Array.ConvertAll(rowBlocks, block =>
         {
             bool[] fixedFacets = FixedIn(space.Facets, block, isFixed);
-            RowSolver? same = known.Find(other => space.World.All(other.Fixed.AsSpan().SequenceEqual(fixedFacets) && AreClose(other.Entries, block.Values)));
-            if (same is null)
-                known.Add(new RowSolver(BlockSolver.ForSigma(space, Assemble(space.Facets, block, fixedFacets)), block.Values, fixedFacets));
-            return same ?? known[^1];
+            RowSolver? same = known.Find(other =>
+                space.World.All(other.Fixed.AsSpan().SequenceEqual(fixedFacets) && AreClose(other.Entries, block.Values)));
+            if (same is not null)
+                return same;
+            BlockSolver solver = BlockSolver.ForSigma(space, Assemble(space.Facets, block, fixedFacets));
+            known.Add(new RowSolver(solver, block.Values, fixedFacets));
+            return known[^1];
         });
         foreach (RowSolver unused in known.Except(forSigma))
             unused.Solver.Dispose();

@@ -2,7 +2,9 @@ using Petsc.Net;
 
 namespace LsFemMpi.Solvers;
 
-/// <summary>A rank's rows of a matrix in compressed form, with ascending global columns. The arrays may be longer than needed.</summary>
+/// <summary>
+/// A rank's rows of a matrix in compressed form, with ascending global columns. The arrays may be longer than needed.
+/// </summary>
 internal sealed record SparseRows(int[] Starts, long[] Columns, double[] Values)
 {
     public int Count => Starts.Length - 1;

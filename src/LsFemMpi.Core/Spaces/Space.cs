@@ -79,7 +79,8 @@ internal sealed class Space
     public int LowestOrderSize => (Vertices.OwnedCount + Facets.OwnedCount) * Components;
 
     /// <summary>The owned unknowns of u's higher orders, which come next.</summary>
-    public int HigherUSize => Element.U.Groups.Skip(1).Sum(group => EntitiesOf(group.PartDimension).OwnedCount * group.PerPart) * Components;
+    public int HigherUSize =>
+        Element.U.Groups.Skip(1).Sum(group => EntitiesOf(group.PartDimension).OwnedCount * group.PerPart) * Components;
 
     /// <summary>Collective when first asked for.</summary>
     public Entities EntitiesOf(int dimension) => entities[dimension] ??= new Entities(Mesh, dimension);

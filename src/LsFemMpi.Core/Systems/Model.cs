@@ -73,6 +73,9 @@ internal sealed class Model
     /// <summary>Whether some weight is chosen from <see cref="Scales"/>.</summary>
     public bool HasAutomaticWeights => System.Equations.Any(equation => equation.Weight is null);
 
+    /// <summary>Whether this is a solid under the paper's functional, which is too stiff in bending.</summary>
+    public bool MayLock => System.IsSolid && !HasAutomaticWeights;
+
     public Symbols Symbols { get; }
 
     public IReadOnlyList<Material> Materials { get; }

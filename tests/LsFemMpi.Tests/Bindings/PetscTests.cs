@@ -16,7 +16,6 @@ public class PetscTests
         LogStage.Push("Solvers");
         RectangularProduct(world);
         ByBoomerAmg(world);
-        ByAggregationWithANearNullSpace(world);
         ByMumps(world);
         ThroughShells(world);
         LogStage.Pop();
@@ -104,16 +103,6 @@ public class PetscTests
             value *= 1e-9;
         ksp.Solve(problem.Rhs, problem.Solution);
         problem.AssertSolved(1e-9);
-    }
-
-    private static void ByAggregationWithANearNullSpace(Communicator world)
-    {
-        using var problem = new Laplacian(world, blockSize: 2);
-        double[] ones = [.. Enumerable.Repeat(1.0, problem.Rows)];
-        problem.Matrix.SetNearNullSpace([ones, [.. ones.Select((_, i) => 1e6 + (i % 2))], ones]);
-        using var ksp = ConjugateGradients(world, problem.Matrix, "gamg");
-        ksp.Solve(problem.Rhs, problem.Solution);
-        problem.AssertSolved();
     }
 
     private static void ByMumps(Communicator world)

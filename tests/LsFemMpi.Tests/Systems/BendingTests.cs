@@ -50,10 +50,12 @@ public class BendingTests
     public void CgStepsStayLevelInBending(int slenderness, double ratio) => Ranks.Run(1, (_, length, poisson) =>
     {
         using var folder = new TemporaryFolder();
-        double Steps(int refinements) => StepsPerSolve(Solve(Cantilever(folder, length, poisson, 1e-3)
-            .Set("mesh.refine", refinements).Set("solver.linear", "amg")).Levels[0]);
-        int coarse = length > 10 ? 1 : 2;
-        Assert.InRange(Steps(coarse + 1) / Steps(coarse), 0, 1.3);
+
+        // Each level starts from the one before, and so needs the same reduction. A cold start needs more on a finer mesh.
+        Problem beam = Cantilever(folder, length, poisson, 1e-3).Set("solver.linear", "amg")
+            .Set("refinement.mode", "uniform").Set("refinement.levels", length > 10 ? 4 : 5);
+        double[] steps = [.. Solve(beam).Levels.TakeLast(3).Select(level => (double)level.LinearIterations)];
+        Assert.All(steps, count => Assert.InRange(count / steps[0], 0, 1.3));
     }, slenderness, ratio);
 
     // The reference is a converged DOLFINx solution. The paper's functional gives a third of this deflection.
@@ -65,7 +67,7 @@ public class BendingTests
     public void WhatLocksSaysSo() => Ranks.Run(1, _ =>
     {
         using var folder = new TemporaryFolder();
-        Problem Beam() => Cantilever(folder, 50, 0.3).Set("mesh.refine", 1).Set("solver.linear", "direct");
+        Problem Beam() => Cantilever(folder, 50, 0.3, 1e-3).Set("solver.linear", "direct");
         Assert.Contains(Attempt(Beam().Set("order", 1)).Result.Warnings, text =>
             text.Contains("order = 2", StringComparison.Ordinal));
         Assert.Contains(Attempt(Beam().Set("parameters.omega", 1)).Result.Warnings, text =>
