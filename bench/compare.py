@@ -48,8 +48,9 @@ JOBS = [
 ]
 GENERAL = [
     Job("heat-lshape", ("order=1", *until(5e-3)), ", order 1"),
-    Job("heat-lshape", ("order=3", *until(4e-6)), ", order 3"),
-    Job("minimal-surface", ("refinement.mode=uniform", "refinement.levels=4", "mesh.divisions=24"), ", a custom system"),
+    # The peer has no cap on the weight of tiny cells, and so fails on the L-shape at this order.
+    Job("heat-square", ("order=3", "refinement.mode=uniform", "refinement.levels=4"), ", order 3"),
+    Job("minimal-surface", ("refinement.mode=uniform", "refinement.levels=4"), ", a custom system"),
     Job("bracket", ("parameters.omega=100", "refinement.mode=uniform", "refinement.levels=2"),
         ", omega = 100", ("tuned-direct",)),
 ]

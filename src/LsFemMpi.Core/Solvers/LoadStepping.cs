@@ -45,7 +45,7 @@ internal static class LoadStepping
         while (load < 1)
         {
             if (newton.Steps > lastStep)
-                throw new SolverException($"Gauss-Newton did not converge in the steps allowed, beyond {100 * load:F1} % of the load");
+                throw new SolverException($"Gauss-Newton did not converge beyond {100 * load:F1} % of the load");
             Moment part = moment with { Load = Math.Min(1, load + increment) };
             double[] values = [.. target.Select((value, i) => value - (1 - part.Load) * (value - start[boundary.Fixed[i]]))];
             reached.CopyTo(iterate, 0);
