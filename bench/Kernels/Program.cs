@@ -27,7 +27,7 @@ double peak = MachineBenchmarks.Flops / Nanoseconds(machine, nameof(MachineBench
 Console.WriteLine($"\nOne core reads {bandwidth:F1} GB/s and does {peak:F1} Gflop/s.");
 if (!Vector512.IsHardwareAccelerated)
     Console.WriteLine("It has no 512-bit vectors, so that path is emulated.");
-Console.WriteLine("\n| Case | Bits | Operator, ns an unknown | Gflop/s | Of peak | GB/s | Of bandwidth | Linearising |");
+Console.WriteLine("\n| Case | Bits | Operator, ns an unknown | Gflop/s | Of peak | GB/s | Of bandwidth | Linearising, ns |");
 Console.WriteLine("|---|---|---|---|---|---|---|---|");
 foreach ((string name, (double unknowns, double flops, double bytes)) in OperatorBenchmarks.Work)
 {
