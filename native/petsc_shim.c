@@ -7,6 +7,7 @@
 #include <petscksp.h>
 #include <stdint.h>
 #include <stdio.h>
+#include <string.h>
 
 #if !PETSC_VERSION_GE(3, 18, 0)
 #error "PETSc 3.18 or later is needed."
@@ -88,6 +89,17 @@ int shim_find_option(const char *name, const char **value)
     PetscCall(PetscOptionsFindPair(NULL, NULL, name, value, &set));
     *value = !set ? NULL : *value ? *value : "";
     return 0;
+}
+
+int shim_has_prefix(const char *prefix, int *found)
+{
+    char *all;
+
+    PetscCall(PetscOptionsGetAll(NULL, &all));
+    *found = 0;
+    for (const char *at = strstr(all, prefix); at; at = strstr(at + 1, prefix))
+        *found |= at == all || at[-1] == ' ';
+    return PetscFree(all);
 }
 
 /* The name is NULL past the last unused option. */

@@ -44,6 +44,9 @@ internal static unsafe partial class Native
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     public static partial int shim_find_option(string name, out byte* value);
 
+    [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial int shim_has_prefix(string prefix, out int found);
+
     [LibraryImport(Library)]
     public static partial int shim_unused_option(int index, out byte* name);
 

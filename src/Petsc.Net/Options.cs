@@ -14,6 +14,13 @@ internal static unsafe class Options
 
     public static bool Has(string name) => Get(name) is not null;
 
+    /// <summary>Whether the name of any option starts like this.</summary>
+    public static bool HasPrefix(string prefix)
+    {
+        Check(shim_has_prefix(Dashed(prefix), out int found));
+        return found != 0;
+    }
+
     /// <summary>Sets those options that are not set yet, until the result is disposed.</summary>
     public static IDisposable Defaults(params (string Name, string Value)[] options)
     {

@@ -6,8 +6,8 @@ public partial class LayersTests
 {
     private static readonly string[] Layers =
     [
-        "Parallel", "Formulas", "Meshes", "Elements", "Spaces", "Systems", "LeastSquares", "Solvers", "Adaptivity", "Problems",
-        "Output",
+        "Parallel", "Formulas", "Meshes", "Elements", "Spaces", "Systems", "LeastSquares", "Preconditioners", "Solvers",
+        "Adaptivity", "Problems", "Output",
     ];
 
     private static readonly string Core = Path.Combine(Repository.Root, "src", "LsFemMpi.Core");

@@ -33,14 +33,14 @@ internal static unsafe class CellMatrices
 {
     private const int Lanes = Kernel.Lanes;
 
-    /// <summary>Collective. Fills the blocks, and returns the assembled diagonal of the terms that are asked for.</summary>
-    public static double[] Compute(Functional functional, bool withMeans, params CellBlock[] blocks)
+    /// <summary>Collective. Adds the terms that are asked for to the blocks, and returns their assembled diagonal.</summary>
+    public static double[] Compute(Functional functional, Func<Term, bool> counts, params CellBlock[] blocks)
     {
         Space space = functional.Space;
         var diagonal = new double[space.Size];
         fixed (double* uniform = functional.Uniform, target = diagonal)
         {
-            foreach (LinearizedTerm term in functional.Terms.Where(term => withMeans || !term.Term.InTheMean))
+            foreach (LinearizedTerm term in functional.Terms.Where(term => counts(term.Term)))
                 Add(term, uniform, target, blocks);
         }
 

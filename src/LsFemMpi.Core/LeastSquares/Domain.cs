@@ -13,6 +13,8 @@ namespace LsFemMpi.LeastSquares;
 /// <param name="InTheMean">Whether only their means count, which a rule of lower degree finds.</param>
 internal sealed record Term(CellSet Cells, Material Material, ResidualForm Form, bool InTheMean)
 {
+    public bool IsOnBoundary => Cells.Facet != Interpolation.WholeCell;
+
     public Tabulation Tabulation(int degree) => LeastSquares.Tabulation.Of(
         Cells.Space.Element, InTheMean ? Math.Max(1, 2 * Cells.Space.Element.Order - 2) : degree, Cells.Facet);
 }

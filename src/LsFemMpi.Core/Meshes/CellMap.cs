@@ -78,6 +78,27 @@ internal struct CellMap
         }
     }
 
+    /// <summary>The scalar products of the barycentric coordinates' gradients, as a square matrix by rows.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public readonly void GradientProducts(Span<double> products)
+    {
+        ReadOnlySpan<double> k = inverse;
+        int corners = dimension + 1;
+        products[0] = 0;
+        for (int row = 0; row < dimension; row++)
+        {
+            double sum = 0;
+            for (int column = 0; column < dimension; column++)
+            {
+                sum += products[(row + 1) * corners + column + 1] =
+                    k[3 * row] * k[3 * column] + k[3 * row + 1] * k[3 * column + 1] + k[3 * row + 2] * k[3 * column + 2];
+            }
+
+            products[row + 1] = products[(row + 1) * corners] = -sum;
+            products[0] += sum;
+        }
+    }
+
     /// <summary>Gives a facet's outward unit normal, and returns its measure.</summary>
     public readonly double Facet(int facet, Span<double> normal)
     {

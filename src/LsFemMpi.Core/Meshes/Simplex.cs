@@ -17,6 +17,13 @@ internal static class Simplex
     public static int[][] Parts(int dimension, int partDimension) =>
         (dimension == 2 ? TriangleParts : TetrahedronParts)[partDimension];
 
+    /// <summary>For each corner of each edge or triangle, the vertex or edge opposite it within that part.</summary>
+    public static int[] Rims(int dimension, int partDimension) =>
+    [
+        .. Parts(dimension, partDimension).SelectMany(part => part.Select(corner =>
+            Array.FindIndex(Parts(dimension, partDimension - 1), rim => rim.All(end => end != corner && part.Contains(end))))),
+    ];
+
     /// <summary>The measure of the reference cell.</summary>
     public static double ReferenceMeasure(int dimension) => dimension == 2 ? 1.0 / 2 : 1.0 / 6;
 

@@ -1,5 +1,6 @@
 using LsFemMpi.LeastSquares;
 using LsFemMpi.Parallel;
+using LsFemMpi.Preconditioners;
 using LsFemMpi.Spaces;
 using Petsc.Net;
 
@@ -88,7 +89,7 @@ internal sealed class LinearSolver : IDisposable
     /// <summary>Refuses an unknown solver or preconditioner among PETSc's options.</summary>
     public static void CheckOptions()
     {
-        foreach (string option in (string[])["ksp_type", "pc_type", "u_pc_type", "sigma_pc_type"])
+        foreach (string option in (string[])["ksp_type", "pc_type", "u_pc_type", "field_pc_type", "potential_pc_type", "sigma_pc_type"])
         {
             bool isKsp = option == "ksp_type";
             if (Options.Get(option) is { } type && !(isKsp ? Petsc.Net.Petsc.IsKspType(type) : Petsc.Net.Petsc.IsPcType(type)))
@@ -115,11 +116,9 @@ internal sealed class LinearSolver : IDisposable
         }
 
         var block = new CellBlock(space.Mesh.CellCount, 0, space.Element.Count, 0, space.Components);
-        Diagonal = CellMatrices.Compute(functional, withMeans: true, block);
-        var isFixed = new bool[space.Size];
-        Array.ForEach(boundary.Fixed, unknown => isFixed[unknown] = true);
+        Diagonal = CellMatrices.Compute(functional, _ => true, block);
         Mat? former = assembled;
-        SparseRows rows = MatrixAssembly.Assemble(space.Exchange, space.CellNodes, block, isFixed);
+        SparseRows rows = MatrixAssembly.Assemble(space.Exchange, space.CellNodes, block, boundary.Mask());
         assembled = rows.ToMatrix(space.World.Native, space.OwnedSize);
         assembled.MarkPositiveDefinite();
         ksp.SetOperators(shell, assembled);

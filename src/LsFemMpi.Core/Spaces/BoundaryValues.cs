@@ -74,6 +74,15 @@ internal sealed class BoundaryValues
 
     public int[] OwnedFixed { get; }
 
+    /// <summary>Whether each unknown of the space is fixed.</summary>
+    public bool[] Mask()
+    {
+        var isFixed = new bool[space.Size];
+        foreach (int unknown in Fixed)
+            isFixed[unknown] = true;
+        return isFixed;
+    }
+
     /// <summary>Collective. The value of each of <see cref="Fixed"/>: u is interpolated, and sigma·n projected.</summary>
     public double[] Evaluate(Moment moment, double[] scratch)
     {

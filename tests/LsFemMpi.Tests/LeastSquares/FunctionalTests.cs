@@ -1,7 +1,7 @@
 using LsFemMpi.Adaptivity;
 using LsFemMpi.LeastSquares;
 using LsFemMpi.Parallel;
-using LsFemMpi.Solvers;
+using LsFemMpi.Preconditioners;
 using LsFemMpi.Spaces;
 using static LsFemMpi.Tests.Support.Cases;
 using static LsFemMpi.Tests.Support.Solving;
@@ -77,7 +77,7 @@ public class FunctionalTests
         AssertWithin(1e-6, [curvature], [Along(product)]);
 
         var block = new CellBlock(space.Mesh.CellCount, 0, space.Element.Count, 0, space.Components);
-        double[] diagonal = CellMatrices.Compute(functional, withMeans: true, block);
+        double[] diagonal = CellMatrices.Compute(functional, _ => true, block);
         SparseRows rows = MatrixAssembly.Assemble(space.Exchange, space.CellNodes, block, new bool[space.Size]);
         double[] whole = [.. world.AllGather(direction[..space.OwnedSize]).SelectMany(part => part)];
         (long first, double scale) = (world.ExclusiveSum(space.OwnedSize), world.Max(diagonal.DefaultIfEmpty().Max()));

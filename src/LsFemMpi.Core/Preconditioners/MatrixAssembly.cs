@@ -4,7 +4,7 @@ using LsFemMpi.LeastSquares;
 using LsFemMpi.Meshes;
 using LsFemMpi.Parallel;
 
-namespace LsFemMpi.Solvers;
+namespace LsFemMpi.Preconditioners;
 
 /// <summary>Adds cell matrices into the rows that each rank owns. A fixed unknown keeps only its diagonal entry.</summary>
 internal sealed class MatrixAssembly

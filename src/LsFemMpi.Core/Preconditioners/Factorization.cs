@@ -1,6 +1,6 @@
 using Petsc.Net;
 
-namespace LsFemMpi.Solvers;
+namespace LsFemMpi.Preconditioners;
 
 /// <summary>The direct solver.</summary>
 internal static class Factorization

@@ -1,0 +1,109 @@
+using LsFemMpi.Parallel;
+using LsFemMpi.Spaces;
+using Petsc.Net;
+
+namespace LsFemMpi.Preconditioners;
+
+/// <summary>One cycle of hypre's AMG on an assembled block, or else its factorisation. All members are collective.</summary>
+internal sealed class BlockSolver : IBlockCycle
+{
+    // Below this many rows there is nothing to coarsen.
+    private const int FewestRowsForMultigrid = 20;
+
+    private readonly List<IDisposable> owned = [];
+    private readonly string prefix;
+    private readonly Mat matrix;
+    private readonly Vec input;
+    private readonly Vec output;
+
+    /// <param name="world">The ranks.</param>
+    /// <param name="rows">The matrix.</param>
+    /// <param name="blockSize">Its unknowns at one node.</param>
+    /// <param name="prefix">That of its PETSc options.</param>
+    /// <param name="configure">Calls <see cref="Choose"/>, and gives the method what it needs.</param>
+    public BlockSolver(Communicator world, SparseRows rows, int blockSize, string prefix, Action<BlockSolver> configure)
+    {
+        this.prefix = prefix;
+        Input = GC.AllocateArray<double>(rows.Count, pinned: true);
+        Output = GC.AllocateArray<double>(rows.Count, pinned: true);
+        input = Own(Vec.Over(world.Native, Input, 0, rows.Count));
+        output = Own(Vec.Over(world.Native, Output, 0, rows.Count));
+        matrix = Own(rows.ToMatrix(world.Native, rows.Count, blockSize));
+        matrix.MarkPositiveDefinite();
+        Preconditioner = NewPreconditioner(world, prefix);
+        if (world.Sum((long)rows.Count) >= FewestRowsForMultigrid && world.All(TrySetUp(configure)))
+            return;
+        Preconditioner = NewPreconditioner(world, prefix + "direct_");
+        Factorization.Configure(Preconditioner);
+        Preconditioner.SetUp();
+    }
+
+    public Pc Preconditioner { get; }
+
+    public double[] Input { get; }
+
+    public double[] Output { get; }
+
+    /// <summary>BoomerAMG on a matrix with some unknowns at each vertex.</summary>
+    public static BlockSolver ForVertices(Space space, SparseRows rows, string prefix, int components = 1) =>
+        new(space.World, rows, components, prefix, solver => solver.Choose(
+            "boomeramg",
+            ("coarsen_type", "HMIS"),
+            ("interp_type", "ext+i"),
+            ("P_max", "4"),
+            ("max_coarse_size", "60"),
+            ("no_CF", "true"),
+            ("agg_nl", components == 1 ? "1" : "0"),
+            ("relax_type_down", "l1-Gauss-Seidel"),
+            ("relax_type_up", "backward-l1-Gauss-Seidel")));
+
+    public void Apply() => Preconditioner.Apply(input, output);
+
+    /// <summary>Picks one of hypre's methods and its options. The user's options win over these.</summary>
+    public void Choose(string method, params (string Name, string Value)[] options)
+    {
+        Preconditioner.SetHypreType(method);
+        using IDisposable defaults = Options.Defaults(
+            Array.ConvertAll(options, option => ($"{prefix}pc_hypre_{method}_{option.Name}", option.Value)));
+        Preconditioner.SetFromOptions();
+    }
+
+    /// <summary>Keeps a PETSc object for as long as this lives.</summary>
+    public T Own<T>(T item)
+        where T : IDisposable
+    {
+        owned.Add(item);
+        return item;
+    }
+
+    public void Dispose()
+    {
+        owned.Reverse();
+        owned.ForEach(item => item.Dispose());
+        owned.Clear();
+    }
+
+    private Pc NewPreconditioner(Communicator world, string optionsPrefix)
+    {
+        Pc result = Own(new Pc(world.Native, optionsPrefix));
+        result.SetOperator(matrix);
+        return result;
+    }
+
+    // hypre reports an empty row of a coarse matrix only after it has finished, and only on the ranks that hold one.
+    private bool TrySetUp(Action<BlockSolver> configure)
+    {
+        Preconditioner.SetType("hypre");
+        configure(this);
+        try
+        {
+            Preconditioner.SetUp();
+            return true;
+        }
+        catch (PetscException)
+        {
+            Hypre.ClearErrors();
+            return false;
+        }
+    }
+}

@@ -1,0 +1,59 @@
+using System.Runtime.CompilerServices;
+using LsFemMpi.LeastSquares;
+using LsFemMpi.Meshes;
+using LsFemMpi.Spaces;
+
+namespace LsFemMpi.Preconditioners;
+
+/// <summary>The RT_0 block of a row of sigma, read as ∫ Mass |σ|² + Divergence (div σ)², plus Walls times squared fluxes.</summary>
+/// <param name="Mass">For each cell.</param>
+/// <param name="Divergence">For each cell.</param>
+/// <param name="Walls">For each owned facet: its whole diagonal entry where the flux is fixed, else a Robin condition's.</param>
+internal sealed record FluxWeights(double[] Mass, double[] Divergence, double[] Walls)
+{
+    /// <summary>Measures the cell matrices on constant fields, and on the field that leaves through all facets alike.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static FluxWeights Of(Space space, CellBlock block, double[] walls)
+    {
+        (Mesh mesh, int dimension, int corners) = (space.Mesh, space.Mesh.Dimension, space.Mesh.Corners);
+        (double[] mass, double[] divergence) = (new double[mesh.CellCount], new double[mesh.CellCount]);
+        Span<double> products = stackalloc double[16];
+        for (int cell = 0; cell < mesh.CellCount; cell++)
+        {
+            var map = new CellMap(mesh, cell);
+            map.GradientProducts(products);
+            ReadOnlySpan<double> entries = block.Values.AsSpan(cell * corners * corners, corners * corners);
+            (double onConstants, double onSource) = (0, 0);
+            for (int row = 0, at = 0; row < corners; row++)
+            {
+                for (int column = 0; column < corners; column++, at++)
+                {
+                    double entry = Simplex.FacetSign(row + column) * entries[at];
+                    (onConstants, onSource) = (onConstants + entry * products[at], onSource + entry);
+                }
+            }
+
+            mass[cell] = Math.Max(0, onConstants * dimension * map.Measure);
+            divergence[cell] = onSource * map.Measure / (corners * corners);
+        }
+
+        return new FluxWeights(mass, divergence, walls);
+    }
+
+    /// <summary>Whether, on this rank, one preconditioner serves both.</summary>
+    public bool IsCloseTo(FluxWeights other) =>
+        AreClose(Walls, other.Walls) && AreClose(Mass, other.Mass) && AreClose(Divergence, other.Divergence);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static bool AreClose(double[] first, double[] second)
+    {
+        const double Allowed = 0.25;
+        for (int i = 0; i < first.Length; i++)
+        {
+            if (!(Math.Abs(first[i] - second[i]) <= Allowed * first[i]))
+                return false;
+        }
+
+        return true;
+    }
+}
