@@ -11,6 +11,7 @@ internal static class ParallelSession
     /// <summary>Collective. Starts MPI and PETSc, and returns the exit code of <paramref name="command"/>.</summary>
     public static int Run(string[] petscOptions, bool verbose, Func<ParallelRuntime, Communicator, int> command)
     {
+        HugePages.Request();
         using var runtime = ParallelRuntime.Start(petscOptions);
         using var world = new Communicator(runtime.World);
         Guid session = world.BroadcastValue(Guid.NewGuid());

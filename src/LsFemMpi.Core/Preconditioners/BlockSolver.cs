@@ -51,7 +51,7 @@ internal sealed class BlockSolver : IBlockCycle
             ("coarsen_type", "HMIS"),
             ("interp_type", "ext+i"),
             ("P_max", "4"),
-            ("max_coarse_size", "60"),
+            ("max_coarse_size", components == 1 ? "9" : "60"),
             ("no_CF", "true"),
             ("agg_nl", components == 1 ? "1" : "0"),
             ("relax_type_down", "l1-Gauss-Seidel"),
