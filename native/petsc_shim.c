@@ -158,7 +158,6 @@ static PetscErrorCode global_size(MPI_Comm comm, int local, PetscInt *global)
 
 /* Vectors */
 
-/* Without an array, PETSc allocates one, filled with zeros. */
 int shim_vec_create(intptr_t handle, int local, double *array, Vec *vec)
 {
     MPI_Comm comm = MPI_Comm_f2c((MPI_Fint)handle);
@@ -168,23 +167,11 @@ int shim_vec_create(intptr_t handle, int local, double *array, Vec *vec)
     PetscCall(global_size(comm, local, &global));
     PetscCallMPI(MPI_Comm_size(comm, &ranks));
     if (ranks == 1)
-        return array ? VecCreateSeqWithArray(comm, 1, local, array, vec) : VecCreateSeq(comm, local, vec);
-    return array ? VecCreateMPIWithArray(comm, 1, local, global, array, vec) : VecCreateMPI(comm, local, global, vec);
+        return VecCreateSeqWithArray(comm, 1, local, array, vec);
+    return VecCreateMPIWithArray(comm, 1, local, global, array, vec);
 }
 
 int shim_vec_touch(Vec vec) { return PetscObjectStateIncrease((PetscObject)vec); }
-
-int shim_vec_read(Vec vec, double *target, int size)
-{
-    const double *values;
-    PetscInt local;
-
-    PetscCall(VecGetLocalSize(vec, &local));
-    PetscCheck(size == local, PETSC_COMM_SELF, PETSC_ERR_ARG_SIZ, "Room for %d, but %" PetscInt_FMT " values", size, local);
-    PetscCall(VecGetArrayRead(vec, &values));
-    PetscCall(PetscArraycpy(target, values, size));
-    return VecRestoreArrayRead(vec, &values);
-}
 
 /* Matrices */
 

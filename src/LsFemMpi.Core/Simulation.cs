@@ -21,6 +21,7 @@ public static class Simulation
         var communicator = new Communicator(ranks) { StopRequest = options.Stop };
         RunKeeper? keeper = null;
         StudyRun? run = null;
+        bool hasBegun = false;
         try
         {
             ResolvedProblem resolved = communicator.Together(problem.Draft.Resolve);
@@ -28,6 +29,7 @@ public static class Simulation
             Phases phases = options.Phases ?? new();
             run = new StudyRun(resolved.Study, communicator, keeper, phases, keeper.Earlier);
             keeper.Begin(run);
+            hasBegun = true;
             RunResult result = run.Run();
             using (phases.Enter("output"))
                 result = keeper.Finish(result, run);
@@ -38,10 +40,13 @@ public static class Simulation
             const string Message = "Stopped on request before the first solve. If that repeats, give it more time or more ranks.";
             return new Solution(keeper!.EndBeforeStart(RunStatus.Interrupted, Message), null, communicator);
         }
-        catch (SolverException failure) when (run is null)
+        catch (SolverException failure) when (!hasBegun)
         {
-            string message = $"While the weights and the first guess were chosen, {failure.Message}. "
-                + "Check the mesh for flat cells, and that the boundary conditions hold the solution.";
+            run?.Dispose();
+            string message = run is null
+                ? $"While the weights and the first guess were chosen, {failure.Message}. "
+                    + "Check the mesh for flat cells, and that the boundary conditions hold the solution."
+                : $"At the checkpoint, {failure.Message}. Start again with --fresh.";
             return new Solution(keeper!.EndBeforeStart(RunStatus.Failed, message), null, communicator);
         }
         catch (InputException mistake)

@@ -66,9 +66,6 @@ internal static unsafe partial class Native
     public static partial int shim_vec_touch(nint vec);
 
     [LibraryImport(Library)]
-    public static partial int shim_vec_read(nint vec, Span<double> target, int size);
-
-    [LibraryImport(Library)]
     public static partial int shim_mat_from_rows(
         nint comm, int rows, int localColumns, ReadOnlySpan<int> starts, ReadOnlySpan<long> columns, ReadOnlySpan<double> values,
         int blockSize, out nint mat);
@@ -154,9 +151,6 @@ internal static unsafe partial class Native
 
     [LibraryImport(Library)]
     public static partial int PCApply(nint pc, nint input, nint output);
-
-    [LibraryImport(Library)]
-    public static partial int PCGetFailedReason(nint pc, out int reason);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     public static partial int KSPSetType(nint ksp, string type);

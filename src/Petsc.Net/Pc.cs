@@ -15,16 +15,6 @@ internal sealed class Pc : PetscObject
     {
     }
 
-    /// <summary>Whether this rank knows of a failure, such as a zero pivot, that PETSc notes without an error.</summary>
-    public bool Failed
-    {
-        get
-        {
-            Check(PCGetFailedReason(Handle, out int reason));
-            return reason != 0;
-        }
-    }
-
     public void SetOperator(Mat matrix) => Check(PCSetOperators(Handle, matrix.Handle, matrix.Handle));
 
     public void SetType(string type) => Check(PCSetType(Handle, type));

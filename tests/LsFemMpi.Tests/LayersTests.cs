@@ -30,7 +30,7 @@ public partial class LayersTests
 
     [Theory]
     [InlineData("using LsFemMpi.Output.Report;", true)]
-    [InlineData("Warn($\"at {Problems.Excerpt.Of(name)}\");", true)]
+    [InlineData("Warn($\"at {Problems.DottedKey.Join(name)}\");", true)]
     [InlineData("return RunStatus.Failed;", true)]
     [InlineData("void Solve(Problem problem)", true)]
     [InlineData("using LsFemMpi.Meshes; // for Output.Report", false)]

@@ -48,7 +48,22 @@ public sealed class ProgramTests : IDisposable
         Assert.True(File.Exists(folder.PathOf("results/heat-lshape/solution.pvd")));
     }
 
+    [Fact]
+    public void ThePhasesAddUpToTheRunAndAreStagesOfPetscsLog()
+    {
+        LaunchResult run = Run(2, "cook", "--quiet", "--", "-log_view");
+        JsonNode result = Result("results/cook");
+        var phases = result["levels"]!.AsArray().SelectMany(level => level!["seconds"]!.AsObject()).ToList();
+        Assert.Equal(1, phases.Sum(phase => (double)phase.Value!) / (double)result["seconds"]!, 0.05);
+        string[] names = [.. phases.Select(phase => phase.Key).Except(["other"])];
+        Assert.Contains("linear_solve", names);
+        Assert.All(names, name => Assert.Matches($@"Event Stage \d+: {name}\b", run.Output));
+    }
+
     [Theory]
+    [InlineData("cycles 11 to 14", "cook", "--", "-sigma_pc_hypre_ams_cycle_type", "1")]
+    [InlineData("PETSc has no 'hyper'", "cook", "--", "-field_pc_type", "hyper")]
+    [InlineData("cannot move", "heat-transient", "--set", "boundaries.part.where=x < t", "--set", "boundaries.part.u=0")]
     [InlineData("Did you mean 'order'?", "heat-square", "--set", "ordr=1")]
     [InlineData("Did you mean 'cook'?", "run", "cok")]
     [InlineData("Did you mean '--output'?", "--ouput", "here")]
@@ -61,6 +76,15 @@ public sealed class ProgramTests : IDisposable
         Assert.Single(run.Error.Split('\n'), line => line.Contains(part, StringComparison.Ordinal));
         Assert.DoesNotContain("   at ", run.Error);
         Assert.Empty(Directory.GetFileSystemEntries(folder.Path));
+    }
+
+    // Two of the ranks have no cells, and so compile no kernel.
+    [Fact]
+    public void AWrongVectorWidthEndsAllRanks()
+    {
+        var options = new LaunchOptions { WorkingFolder = folder.Path, Environment = { ["LSFEMMPI_SIMD_BITS"] = "64" } };
+        LaunchResult run = Launcher.Run(4, options, "heat-square", "--set", "mesh.divisions=1");
+        Assert.True(run.ExitCode == 2 && run.Error.Contains("not a vector width", StringComparison.Ordinal), run.ToString());
     }
 
     [Theory]

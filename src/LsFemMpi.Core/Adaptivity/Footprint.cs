@@ -44,16 +44,8 @@ internal sealed record Footprint(int Dimension, int Order, int Components, Linea
 
     /// <summary>Why this PETSc cannot solve the level on any machine, if it cannot.</summary>
     public string? BeyondPetsc => Unknowns < Math.Pow(2, Petsc.Net.Petsc.IndexBits - 1) ? null
-        : $"{Count(Unknowns)} unknowns, more than PETSc's {Petsc.Net.Petsc.IndexBits}-bit indices can number. "
+        : $"{Amounts.Count(Unknowns)} unknowns, more than PETSc's {Petsc.Net.Petsc.IndexBits}-bit indices can number. "
             + (Petsc.Net.Petsc.IndexBits == 32 ? "Build with a PETSc that has 64-bit indices" : "Check the numbers");
-
-    public static string Count(double count) =>
-        count < 1e12 ? $"{count:N0}" : double.IsFinite(count) ? $"{count:0.0e0}" : "countless";
-
-    public static string Size(double bytes) =>
-        bytes < 1 << 30 ? $"{Math.Ceiling(bytes / (1 << 20))} MB"
-        : bytes < 10L << 30 ? $"{bytes / (1 << 30):0.0} GB"
-        : $"{Count(bytes / (1 << 30))} GB";
 
     /// <summary>Collective. Why these ranks cannot solve the level, if they cannot.</summary>
     /// <returns>The unknowns and the cause, then an open sentence with one remedy, to which the caller adds another.</returns>
@@ -64,13 +56,13 @@ internal sealed record Footprint(int Dimension, int Order, int Components, Linea
         (double needed, double available) = (Bytes + world.Size * BytesPerRank, world.Size * AvailableMemory.PerRank(world));
         if (needed > available)
         {
-            return $"{Count(Unknowns)} unknowns, which need about {Size(needed)} of memory"
+            return $"{Amounts.Count(Unknowns)} unknowns, which need about {Amounts.Size(needed)} of memory"
                 + (Solver == LinearSolverKind.Direct ? " with solver.linear = \"direct\"" : "")
-                + $", and this run has {Size(available)} ({AvailableMemory.Variable} overrides that). Use more nodes";
+                + $", and this run has {Amounts.Size(available)} ({AvailableMemory.Variable} overrides that). Use more nodes";
         }
 
         return FewestRanks > world.Size
-            ? $"{Count(Unknowns)} unknowns, too many for each rank's 32-bit indices. Use at least {FewestRanks} ranks"
+            ? $"{Amounts.Count(Unknowns)} unknowns, too many for each rank's 32-bit indices. Use at least {FewestRanks} ranks"
             : null;
     }
 

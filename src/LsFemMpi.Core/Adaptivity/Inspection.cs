@@ -1,7 +1,6 @@
 using LsFemMpi.LeastSquares;
 using LsFemMpi.Meshes;
 using LsFemMpi.Parallel;
-using LsFemMpi.Solvers;
 using LsFemMpi.Spaces;
 using LsFemMpi.Systems;
 
@@ -21,7 +20,7 @@ internal sealed record Inspection(SizePlan Sizes, Bounds Bounds, GroupCensus Gro
     /// <exception cref="InputException">The study has a mistake.</exception>
     public static Inspection Of(Study study, Communicator world, Action<string> warn)
     {
-        LinearSolver.CheckOptions();
+        Setup.CheckEnvironment(world);
         MeshSource source = study.Mesh;
         if (source is MeshShape shape)
         {

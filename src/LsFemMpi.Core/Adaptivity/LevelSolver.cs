@@ -87,17 +87,17 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
     {
         Prepare(level);
         double[] target = Start(level);
-        (double start, LinearStep step, _) = newton!.Direction(level.Solution, target, settings.Tolerance, 0);
+        Forecast forecast = newton!.Direction(level.Solution, target, settings.Tolerance, 0).Forecast;
         double[]?[] fields = [level.Solution, level.Previous, newton.Step];
         double[] indicators;
         using (phases.Enter("estimate"))
             indicators = Estimate.LinearizedIndicators(domain!, fields, level.Moment, newton.Degree);
-        return (start, level.Space.World.Sum(indicators.Sum()), indicators, TakeStep);
+        return (forecast.Start, level.Space.World.Sum(indicators.Sum()), indicators, TakeStep);
 
         Level TakeStep()
         {
             Level next = level with { Solution = level.CopyOfSolution() };
-            newton.Search(next.Fields, next.Moment, start, step.Decrease, settings.Tolerance);
+            newton.Advance(next.Fields, next.Moment, forecast, settings.Tolerance);
             return Measure(next);
         }
     }
@@ -127,7 +127,7 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
         using Phases.Scope phase = phases.Enter("assembly");
         int degree = Math.Min(2 * level.Space.Element.Order + extraDegree, Quadrature.HighestDegree);
         var functional = new Functional(level.Space, domain!.Terms, degree);
-        var linear = new LinearSolver(functional, boundary!, settings.Linear, bound, phases);
+        var linear = LinearSolver.AsAsked(functional, boundary!, settings.Linear, bound, phases);
         newton = new GaussNewton(functional, boundary!, level.Forms.Model.IsLinear, linear, phases)
         {
             Relaxation = new LocalRelaxation(domain, boundary!, degree, phases),

@@ -43,8 +43,10 @@ internal sealed class Overkill(LevelSolver solver, Refiner refiner, RunRecord re
     {
         // A higher order gains on every cell. Without one to go to, every cell has to be refined.
         int order = Math.Min(last.Space.Element.Order + 1, HighestOrder);
-        Refinement? refinement = order > last.Space.Element.Order ? refiner.Refine(last, last.Estimate!.Indicators, null) : null;
-        refinement ??= refiner.Refine(last, null, null);
+        Refinement? refinement =
+            order > last.Space.Element.Order ? refiner.Refine(last, last.Estimate!.Indicators, null, order) : null;
+        refinement ??= refiner.Refine(last, null, null, order)
+            ?? throw new SolverException("the ranks lack the memory. Use more nodes, or lower refinement.max_dofs");
         Level level = last;
         while (refinement is not null)
         {

@@ -48,7 +48,8 @@ internal sealed class Refiner(RefinementSettings limits, LevelSolver solver, Lin
     }
 
     /// <summary>Collective. Refines by the indicators, or everywhere. Null if that adds no unknowns, or too many.</summary>
-    public Refinement? Refine(Level level, double[]? indicators, long? mostDofs)
+    /// <remarks>With an <paramref name="order"/>, the memory must do for that one.</remarks>
+    public Refinement? Refine(Level level, double[]? indicators, long? mostDofs, int? order = null)
     {
         int[]? marked;
         using (phases.Enter("mark"))
@@ -59,7 +60,8 @@ internal sealed class Refiner(RefinementSettings limits, LevelSolver solver, Lin
         if (dofs > mostDofs || dofs == level.Space.GlobalSize)
             return null;
         (Space space, long cells) = (level.Space, level.Space.World.Sum(refinement.Mesh.CellCount));
-        var next = new Footprint(level.Mesh.Dimension, space.Element.Order, space.Components, linear, cells, dofs);
+        double unknowns = order is { } higher ? MeshSize.Of(refinement.Mesh).Unknowns(higher, space.Components) : dofs;
+        var next = new Footprint(level.Mesh.Dimension, order ?? space.Element.Order, space.Components, linear, cells, unknowns);
         obstacle = next.Beyond(space.World);
         return obstacle is null ? refinement : null;
     }

@@ -6,7 +6,7 @@ using LsFemMpi.Spaces;
 
 namespace LsFemMpi.Adaptivity;
 
-/// <summary>Collects the figures of a run. Members that take a level are collective.</summary>
+/// <summary>Collects the figures of a run. Members that take a level or give a result are collective.</summary>
 internal sealed class RunRecord(Study study, Communicator world, Phases phases)
 {
     private readonly long start = Stopwatch.GetTimestamp();
@@ -19,14 +19,12 @@ internal sealed class RunRecord(Study study, Communicator world, Phases phases)
     private Traffic booked = Traffic.SoFar(world) ?? default;
     private int resumedLevels;
 
-    public RunResult Result => result with
+    public RunResult ResultSoFar() => result with
     {
         Levels = levels,
         TimeSteps = timeSteps,
         Seconds = result.Seconds + world.BroadcastValue(Stopwatch.GetElapsedTime(start).TotalSeconds),
     };
-
-    public IReadOnlyList<LevelResult> Levels => levels;
 
     /// <summary>Goes on from the figures of an earlier run, whose rows stay as they are.</summary>
     public void Resume(RunResult earlier)
@@ -113,7 +111,7 @@ internal sealed class RunRecord(Study study, Communicator world, Phases phases)
         }
 
         result = result with { Status = status, Message = message };
-        return Result;
+        return ResultSoFar();
     }
 
     // Each rank's traffic since the last level.

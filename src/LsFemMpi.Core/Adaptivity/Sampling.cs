@@ -59,7 +59,10 @@ internal static class Sampling
             boundaryFacets,
             regions,
             pointFields[1..],
-            [.. cellFields, indicator]);
+            [.. cellFields, indicator])
+        {
+            IsDisplacement = model.CanInvert,
+        };
     }
 
     private static (int[] PointOfNode, int Count) NumberPoints(Space space)

@@ -17,7 +17,7 @@ internal static class Setup
     public static Level FirstLevel(
         Study study, Communicator world, Phases phases, Action<string> warn, DomainScales? resumed = null)
     {
-        LinearSolver.CheckOptions();
+        CheckEnvironment(world);
         Mesh mesh;
         using (phases.Enter("mesh"))
         {
@@ -79,6 +79,13 @@ internal static class Setup
         var space = new Space(mesh, study.Order, model.Symbols.Components);
         return (space, model, Uniqueness.Check(model, mesh, space.Facets, new SampleState(bounds, Start(study))));
     }
+
+    /// <summary>Collective. Refuses now, on all ranks, what only some would stumble over later.</summary>
+    public static void CheckEnvironment(Communicator world) => world.Together(() =>
+    {
+        SolverOptions.Check();
+        _ = Kernel.VectorBits;
+    });
 
     public static bool HasGivenGuess(Model model) =>
         model.Materials.SelectMany(material => material.Initial).Any(component => !component.Expression.IsZero);

@@ -30,4 +30,7 @@ internal sealed record Snapshot(
     IReadOnlyList<SampledField> CellFields)
 {
     public int CellCount => Regions.Length;
+
+    /// <summary>Whether u is the displacement of a solid.</summary>
+    public bool IsDisplacement { get; init; }
 }

@@ -27,7 +27,8 @@ internal sealed class Soundness(SolverSettings settings, Phases phases, Action<s
     // An estimator this many times the solution shows that sigma has vanished, as it can where a law fades.
     private const double Meaningless = 30;
 
-    private double formerSmooth = double.NaN;
+    /// <summary>The smooth part of F on the last level that was checked, which checkpoints keep.</summary>
+    public double FormerSmooth { get; set; } = double.NaN;
 
     /// <summary>Collective. Checks the level that <paramref name="solver"/> has just solved.</summary>
     /// <exception cref="SolverException">The level is not near any solution.</exception>
@@ -50,8 +51,8 @@ internal sealed class Soundness(SolverSettings settings, Phases phases, Action<s
 
         using Phases.Scope phase = phases.Enter("estimate");
         double smooth = SmoothResidual.Of(solver.Domain, solved.Fields, solved.Moment);
-        bool fell = smooth <= HardlyFell * formerSmooth;
-        formerSmooth = smooth;
+        bool fell = smooth <= HardlyFell * FormerSmooth;
+        FormerSmooth = smooth;
         if (fell || smooth <= MostlySmooth * estimate.Functional || FallsOnRefinement(solved, Stays * smooth))
             return;
 

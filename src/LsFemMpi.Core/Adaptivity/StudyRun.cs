@@ -6,6 +6,8 @@ namespace LsFemMpi.Adaptivity;
 /// <summary>Runs a study: solve, estimate, mark and refine, for each time step. All members are collective.</summary>
 internal sealed class StudyRun : IDisposable
 {
+    private const string SmoothName = "smooth_residual";
+
     private readonly Study study;
     private readonly Communicator world;
     private readonly IRunObserver observer;
@@ -44,6 +46,7 @@ internal sealed class StudyRun : IDisposable
     {
         record.Resume(earlier.Result);
         (refiner.Meshes, shortfall) = (earlier.Meshes, earlier.Shortfall);
+        soundness.FormerSmooth = earlier.Carried.GetValueOrDefault(SmoothName, double.NaN);
         saved = solver.Resume(saved, earlier.Carried);
         if (earlier.IsReported)
             record.ReadOff(saved);
@@ -156,15 +159,16 @@ internal sealed class StudyRun : IDisposable
     {
         record.AddTimeStep(level);
         using (phases.Enter("output"))
-            observer.StepFinished(record.Result, level);
+            observer.StepFinished(record.ResultSoFar(), level);
     }
 
     private Progress ProgressAt(Level state, bool isSolved, InexactStep? inexact)
     {
         Dictionary<string, double> carried = solver.Carried;
+        carried.Add(SmoothName, soundness.FormerSmooth);
         foreach ((string name, double value) in state.Forms.Model.Scales.ByName)
             carried.Add(name, value);
-        return new(record.Result, refiner.Meshes, shortfall, isSolved, inexact, carried);
+        return new(record.ResultSoFar(), refiner.Meshes, shortfall, isSolved, inexact, carried);
     }
 
     private string Position() => $"{level.Space.GlobalSize} unknowns{(level.Time is { } now ? $" at t = {now:G6}" : "")}";

@@ -1,5 +1,4 @@
 using System.Globalization;
-using System.Text;
 
 namespace LsFemMpi.Formulas;
 
@@ -15,16 +14,12 @@ internal readonly record struct Site(Formula Formula, int Position)
             return Formula.Place.Error(causeAndRemedy);
         int start = Math.Clamp(Position - Window / 2, 0, Math.Max(0, text.Length - Window));
         int end = Math.Min(text.Length, start + Window);
-        string before = (start > 0 ? "..." : "") + Printable(text[start..Position]);
-        string after = Printable(text[Position..end]) + (end < text.Length ? "..." : "");
+        string before = (start > 0 ? "..." : "") + Excerpt.Printable(text[start..Position]);
+        string after = Excerpt.Printable(text[Position..end]) + (end < text.Length ? "..." : "");
         string indent = new(' ', new StringInfo(before).LengthInTextElements);
         return Formula.Place.Error($"{causeAndRemedy}\n    {before}{after}\n    {indent}^");
     }
 
     /// <summary>A name or number in quotes, cut if it is long.</summary>
-    public static string Quote(string word) => $"'{Printable(word.Length <= 40 ? word : word[..40] + "...")}'";
-
-    // Line breaks and tabs would move the caret, and other control characters could steer the terminal.
-    private static string Printable(string text) => string.Concat(text.EnumerateRunes().Select(rune =>
-        Rune.IsControl(rune) || Lexer.IsBlank(rune) ? " " : rune.ToString()));
+    public static string Quote(string word) => $"'{Excerpt.Of(word, 40)}'";
 }

@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using LsFemMpi.Formulas;
 using LsFemMpi.Meshes;
 using LsFemMpi.Spaces;
@@ -36,21 +35,11 @@ internal sealed class Domain
                 .Select(part => (part.First, new CellSet(space, [.. part.Second], Interpolation.WholeCell))),
         ];
 
-        var facetsOf = new Dictionary<BoundaryCondition, List<int>[]>();
-        foreach (int slot in mesh.BoundaryFacets())
-        {
-            BoundaryCondition condition = model.ConditionOf(mesh.CellLabels[slot / mesh.Corners], mesh.FacetLabels[slot]);
-            if (condition.IsConstant)
-                continue;
-            List<int>[] byFacet = CollectionsMarshal.GetValueRefOrAddDefault(facetsOf, condition, out _) ??= [[], [], [], []];
-            byFacet[slot % mesh.Corners].Add(slot / mesh.Corners);
-        }
-
         Boundaries =
         [
-            .. facetsOf.SelectMany(part => Enumerable.Range(0, mesh.Corners)
-                .Where(facet => part.Value[facet].Count > 0)
-                .Select(facet => (part.Key, new CellSet(space, [.. part.Value[facet]], facet)))),
+            .. mesh.BoundaryPatches(model.ConditionOf)
+                .Where(patch => !patch.Key.IsConstant)
+                .Select(patch => (patch.Key, new CellSet(space, [.. patch.Cells], patch.Facet))),
         ];
         Terms =
         [

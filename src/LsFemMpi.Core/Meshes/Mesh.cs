@@ -91,6 +91,32 @@ internal sealed record Mesh
         return facets;
     }
 
+    /// <summary>The boundary's cells, grouped by a key from the labels of cell and facet, and by the facet's number.</summary>
+    public List<(TKey Key, int Facet, List<int> Cells)> BoundaryPatches<TKey>(Func<int, int, TKey> keyOf)
+        where TKey : class
+    {
+        var cellsOf = new Dictionary<TKey, List<int>[]>();
+        foreach (int slot in BoundaryFacets())
+        {
+            TKey key = keyOf(CellLabels[slot / Corners], FacetLabels[slot]);
+            if (!cellsOf.TryGetValue(key, out List<int>[]? byFacet))
+                cellsOf[key] = byFacet = [[], [], [], []];
+            byFacet[slot % Corners].Add(slot / Corners);
+        }
+
+        List<(TKey, int, List<int>)> patches = [];
+        foreach ((TKey key, List<int>[] byFacet) in cellsOf)
+        {
+            for (int facet = 0; facet < Corners; facet++)
+            {
+                if (byFacet[facet].Count > 0)
+                    patches.Add((key, facet, byFacet[facet]));
+            }
+        }
+
+        return patches;
+    }
+
     private static ulong Scramble(ulong bits)
     {
         bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9;

@@ -29,7 +29,7 @@ internal sealed class RunFiles
     private int? resumedLevels;
     private bool isCleared;
 
-    /// <summary>Collective. Checks that the folder can be written. Older files stay until a level has finished.</summary>
+    /// <summary>Collective. Checks that the folder can be written. Older files stay until this run has an outcome.</summary>
     public RunFiles(Communicator communicator, string path, ResolvedProblem problem, Provenance provenance)
     {
         this.communicator = communicator;
@@ -108,7 +108,7 @@ internal sealed class RunFiles
         {
             if (problem.Fields == FieldOutput.Last && !HasTime)
                 solution.Add(0, StateOf(result.Levels.Count, () => snapshot));
-            pictures = Pictures.Of(communicator, snapshot, deforms: problem.Study.Physics.System == "elasticity");
+            pictures = Pictures.Of(communicator, snapshot);
         }
 
         RunResult reported = SoFar();

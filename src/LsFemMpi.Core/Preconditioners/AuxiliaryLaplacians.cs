@@ -4,7 +4,7 @@ using LsFemMpi.Spaces;
 
 namespace LsFemMpi.Preconditioners;
 
-/// <summary>The matrices of <see cref="FluxCycle"/>, straight from the weights on each cell. All members are collective.</summary>
+/// <summary>The matrices of <see cref="FluxCycle"/>, from the weights on each cell. All members are collective.</summary>
 /// <remarks>
 /// Walls enter as penalties. Holding everything at zero there would forbid a flux along a slender part, and the flow around
 /// a hole, whose potential is some constant on its rim.

@@ -4,7 +4,7 @@ using LsFemMpi.Spaces;
 
 namespace LsFemMpi.Preconditioners;
 
-/// <summary>Hiptmair and Xu's auxiliary-space correction for the RT_0 part of a row of sigma. All members are collective.</summary>
+/// <summary>Hiptmair and Xu's auxiliary-space correction for a row of sigma in RT_0. All members are collective.</summary>
 /// <remarks>
 /// What Jacobi leaves of a flux is a smooth vector field plus the curl of a potential, and AMG finds each from Laplace's
 /// equation on the vertices. The potential is a scalar in 2D. In 3D it lives on the edges, and is split once more.

@@ -5,7 +5,7 @@ using LsFemMpi.Spaces;
 
 namespace LsFemMpi.Preconditioners;
 
-/// <summary>The RT_0 block of a row of sigma, read as ∫ Mass |σ|² + Divergence (div σ)², plus Walls times squared fluxes.</summary>
+/// <summary>A row of sigma in RT_0, with the energy ∫ Mass |σ|² + Divergence (div σ)², plus Walls times squared fluxes.</summary>
 /// <param name="Mass">For each cell.</param>
 /// <param name="Divergence">For each cell.</param>
 /// <param name="Walls">For each owned facet: its whole diagonal entry where the flux is fixed, else a Robin condition's.</param>

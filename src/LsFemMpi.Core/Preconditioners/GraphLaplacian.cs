@@ -3,7 +3,7 @@ using LsFemMpi.Parallel;
 
 namespace LsFemMpi.Preconditioners;
 
-/// <summary>Builds the matrices on the vertices whose energy is Σ weight (difference along an edge)² + Σ mass value².</summary>
+/// <summary>Builds matrices on the vertices with the energy Σ weight (difference along an edge)² + Σ mass value².</summary>
 internal sealed class GraphLaplacian
 {
     // A right angle leaves the edge opposite without weight, but for round-off. AMG is faster without such entries.
@@ -80,7 +80,10 @@ internal sealed class GraphLaplacian
         {
             long[] triples = received[neighbour];
             for (int at = 0; at < triples.Length; at += 3)
-                Put(rows, vertices.Owned[neighbour][triples[at]], triples[at + 1], -BitConverter.Int64BitsToDouble(triples[at + 2]));
+            {
+                double weight = BitConverter.Int64BitsToDouble(triples[at + 2]);
+                Put(rows, vertices.Owned[neighbour][triples[at]], triples[at + 1], -weight);
+            }
         }
 
         for (int vertex = 0; vertex < owned; vertex++)

@@ -4,7 +4,7 @@ using LsFemMpi.Spaces;
 
 namespace LsFemMpi.Preconditioners;
 
-/// <summary>Takes a piecewise linear vector field to its integrals along the owned edges, or its fluxes through triangles.</summary>
+/// <summary>Takes a P_1 vector field to its integrals along the owned edges, or its fluxes through triangles.</summary>
 internal sealed class Moments
 {
     private readonly Entities vertices;

@@ -1,3 +1,5 @@
+using LsFemMpi.Formulas;
+
 namespace LsFemMpi.Problems;
 
 /// <summary>A problem file and the changes made to it since, before any key is checked.</summary>

@@ -73,7 +73,8 @@ internal sealed class TomlTidier
     // The first of the quotes is TOML's own.
     private void CopyString(string quotes)
     {
-        bool isPath = Before is [.. var key, '='] && key.TrimEnd().TrimEnd("\"'").EndsWith("file", StringComparison.Ordinal);
+        bool isPath = Before is [.. var key, '='] && key.TrimEnd().TrimEnd("\"'") is [.. var start, 'f', 'i', 'l', 'e']
+            && !(start is [.., var last] && (char.IsLetterOrDigit(last) || last == '_'));
         string triple = new(quotes[0], 3);
         bool isLong = IsAt(triple);
         string delimiter = isLong ? triple : quotes[..1];

@@ -50,8 +50,7 @@ internal sealed class AuxiliaryProblem : IDisposable
             domain.Space,
             domain.Regions.Select(region => new LeastSquares.Term(region.Cells, region.Material, form, false)),
             2 * domain.Space.Element.Order);
-        var linear = new LinearSolver(functional, boundary, LinearSolverKind.Amg, new ErrorBound(), phases, takesOptions: false);
-        newton = new GaussNewton(functional, boundary, true, linear, phases);
+        newton = new GaussNewton(functional, boundary, true, LinearSolver.WithMultigrid(functional, boundary, phases), phases);
     }
 
     /// <summary>Whether u is held anywhere.</summary>

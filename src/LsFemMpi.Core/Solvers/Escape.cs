@@ -24,7 +24,8 @@ internal static class Escape
             || space.World.Sum(Vectors.WeightedSquare(diagonal.AsSpan(fluxes), iterate.AsSpan(fluxes))) > NearRoundOff * floor)
             return false;
 
-        double[] given = [.. boundary.OwnedFixed.Where(unknown => unknown < fluxes.Start.Value).Select(unknown => iterate[unknown])];
+        double[] given =
+            [.. boundary.OwnedFixed.Where(unknown => unknown < fluxes.Start.Value).Select(unknown => iterate[unknown])];
         double range = space.World.Max(given.DefaultIfEmpty(double.MinValue).Max())
             - space.World.Min(given.DefaultIfEmpty(double.MaxValue).Min());
         bool Varies(int cell) => space.Nodes(cell)[1..space.Mesh.Corners].ToArray()

@@ -17,18 +17,12 @@ internal sealed class GaussNewton : IDisposable
     // Below this fraction of its start, F_lin is lost in the cancellation from which it is known.
     private const double Cancellation = 1e-13;
 
-    private const double SufficientDecrease = 1e-4;
-    private const int MostHalvings = 40;
-
     private readonly Functional functional;
     private readonly BoundaryValues boundary;
     private readonly LinearSolver linear;
     private readonly Phases phases;
     private readonly Space space;
     private readonly double[] descent;
-
-    // How far a repair lowered F in the last search.
-    private double repaired;
 
     public GaussNewton(Functional functional, BoundaryValues boundary, bool isLinear, LinearSolver linear, Phases phases)
     {
@@ -76,42 +70,14 @@ internal sealed class GaussNewton : IDisposable
     /// <exception cref="SolverException">It did not converge.</exception>
     public void Minimize(double[]?[] fields, Moment moment, double[] target, double tolerance, int mostSteps)
     {
-        (double former, double forcing) = (double.NaN, IsLinear ? 0 : LeastForcing);
-        for (int count = 0; count < mostSteps; count++)
-        {
-            phases.Step = new(count + 1, Math.Sqrt(Value));
-            (double start, LinearStep step, bool lifts) = Direction(fields[0]!, target, tolerance, forcing);
-            if (step.Decrease == 0 && !lifts)
-                return;
-            if (Search(fields, moment, start, step.Decrease, tolerance) < 1)
-            {
-                (former, forcing) = (double.NaN, MostForcing);
-                continue;
-            }
-
-            for (int i = 0; i < target.Length; i++)
-                fields[0]![boundary.Fixed[i]] = target[i];
-            double surprise = Math.Abs(Value - (start - step.Decrease)) + Noise(start) + repaired;
-            double left = step.Remaining + (IsLinear ? 0 : LinearizationError(step.Decrease, former, surprise));
-            if (left <= tolerance * tolerance * Value + Floor || Value <= Floor)
-            {
-                if (!IsLinear && Escape.Happened(space, boundary, fields[0]!, linear.Diagonal, Floor))
-                    throw new SolverException("Gauss-Newton ran to values of u at which nothing flows");
-                return;
-            }
-
-            if (!lifts && repaired == 0 && surprise > 10 * Noise(start))
-                Stretch(fields, moment, start, step.Decrease);
-            former = step.Decrease;
-            forcing = IsLinear ? 0 : Math.Clamp(Math.Sqrt(surprise / step.Decrease) / 2, LeastForcing, MostForcing);
-        }
-
-        throw new SolverException($"Gauss-Newton did not converge in {mostSteps} steps");
+        Iterate(fields, moment, target, tolerance, mostSteps);
+        if (!IsLinear && Escape.Happened(space, boundary, fields[0]!, linear.Diagonal, Floor))
+            throw new SolverException("Gauss-Newton ran to values of u at which nothing flows");
     }
 
     /// <summary>Puts into <see cref="Step"/> the minimiser of F_lin that takes the iterate to the boundary values.</summary>
-    /// <returns>F_lin with only the boundary values changed, what the solve made of that, and whether any did change.</returns>
-    public (double Start, LinearStep Step, bool Lifts) Direction(
+    /// <returns>What the step promises, how far F_lin could fall beyond that, and whether boundary values change.</returns>
+    public (Forecast Forecast, double Remaining, bool Lifts) Direction(
         double[] iterate, double[] target, double tolerance, double forcing)
     {
         linear.Prepare();
@@ -129,31 +95,19 @@ internal sealed class GaussNewton : IDisposable
             Step[boundary.Fixed[i]] = jumps[i];
         space.UpdateGhosts(Step);
         Steps++;
-        return (start, step, lifts);
+        double noise = 2 * Math.Sqrt(start * Floor) + Floor + Cancellation * start;
+        return (new Forecast(start, step.Decrease, noise), step.Remaining, lifts);
     }
 
-    /// <summary>Moves along <see cref="Step"/> as far as F falls, linearises there, and returns the fraction taken.</summary>
+    /// <summary>Moves along <see cref="Step"/> as far as F falls, and linearises there.</summary>
+    /// <returns>The search, and the fraction of the step that it took.</returns>
     /// <exception cref="SolverException">No fraction of the step helps.</exception>
-    public double Search(double[]?[] fields, Moment moment, double start, double decrease, double tolerance)
+    public (LineSearch Search, double Length) Advance(double[]?[] fields, Moment moment, Forecast forecast, double tolerance)
     {
-        Vectors.Add(fields[0], 1, Step);
-        Linearize(fields, moment);
-        Repair(fields, moment, start, decrease, tolerance);
-        (double length, double taken) = (1, 1);
-        for (int halving = 0; halving <= MostHalvings; halving++, length /= 2)
-        {
-            if (length < 1)
-            {
-                Vectors.Add(fields[0], length - taken, Step);
-                Linearize(fields, moment);
-            }
-
-            taken = length;
-            if (Value <= start - SufficientDecrease * length * decrease + Noise(start))
-                return length;
-        }
-
-        throw new SolverException("Gauss-Newton found no step that lowers the functional");
+        var search = new LineSearch(fields[0]!, Step, forecast, () => Linearize(fields, moment));
+        bool repairs = Relaxation is not null && !IsLinear && moment.Load >= 1;
+        bool TryRepair(double allowed) => Relaxation!.TryRepair(fields, Step, moment, allowed);
+        return (search, search.Advance(tolerance, repairs ? TryRepair : null));
     }
 
     public void Dispose() => linear.Dispose();
@@ -169,42 +123,35 @@ internal sealed class GaussNewton : IDisposable
         return surprise < 0.003 * decrease ? Math.Min(byContraction, 4 * surprise) : byContraction;
     }
 
-    // A repair is kept only if the whole step then stands.
-    private void Repair(double[]?[] fields, Moment moment, double start, double decrease, double tolerance)
+    private void Iterate(double[]?[] fields, Moment moment, double[] target, double tolerance, int mostSteps)
     {
-        repaired = 0;
-        (double before, double allowed) = (Value, tolerance * tolerance * (start - decrease));
-        bool wasExpected = Math.Abs(Value - (start - decrease)) <= allowed / 4 + 10 * Noise(start);
-        if (Relaxation is null || IsLinear || moment.Load < 1 || wasExpected)
-            return;
-        double[] stepped = [.. fields[0]!];
-        if (!Relaxation.TryRepair(fields, Step, moment, allowed / 20))
-            return;
-        if (Linearize(fields, moment) <= start - SufficientDecrease * decrease && !(Value > before))
+        (double former, double forcing) = (double.NaN, IsLinear ? 0 : LeastForcing);
+        for (int count = 0; count < mostSteps; count++)
         {
-            repaired = before - Value < decrease ? before - Value : decrease;
-            return;
+            phases.Step = new(count + 1, Math.Sqrt(Value));
+            (Forecast forecast, double remaining, bool lifts) = Direction(fields[0]!, target, tolerance, forcing);
+            if (forecast.Decrease == 0 && !lifts)
+                return;
+            (LineSearch search, double length) = Advance(fields, moment, forecast, tolerance);
+            if (length < 1)
+            {
+                (former, forcing) = (double.NaN, MostForcing);
+                continue;
+            }
+
+            for (int i = 0; i < target.Length; i++)
+                fields[0]![boundary.Fixed[i]] = target[i];
+            double surprise = Math.Abs(Value - forecast.End) + forecast.Noise + search.Repaired;
+            double left = remaining + (IsLinear ? 0 : LinearizationError(forecast.Decrease, former, surprise));
+            if (left <= tolerance * tolerance * Value + Floor || Value <= Floor)
+                return;
+            if (!lifts && search.Repaired == 0 && surprise > 10 * forecast.Noise)
+                search.Stretch();
+            former = forecast.Decrease;
+            forcing = IsLinear ? 0 : Math.Clamp(Math.Sqrt(surprise / forecast.Decrease) / 2, LeastForcing, MostForcing);
         }
 
-        stepped.CopyTo(fields[0]!, 0);
-        Linearize(fields, moment);
-    }
-
-    private double Noise(double value) => 2 * Math.Sqrt(value * Floor) + Floor + Cancellation * value;
-
-    // Gauss-Newton leaves out the residual's curvature, and so can fall short or overshoot step after step. The parabola
-    // through what is known of F shows that, and moving to its vertex costs far less than another solve.
-    private void Stretch(double[]?[] fields, Moment moment, double start, double decrease)
-    {
-        double reached = Value;
-        double length = 1 / Math.Max(2 - (start - reached) / decrease, 0.25);
-        if (length is > 0.8 and < 1.25)
-            return;
-        Vectors.Add(fields[0], length - 1, Step);
-        if (Linearize(fields, moment) < reached)
-            return;
-        Vectors.Add(fields[0], 1 - length, Step);
-        Linearize(fields, moment);
+        throw new SolverException($"Gauss-Newton did not converge in {mostSteps} steps");
     }
 
     // New boundary values enter through the linearised problem, which spreads them over the domain. Setting them outright

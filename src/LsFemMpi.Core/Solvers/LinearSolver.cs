@@ -26,58 +26,53 @@ internal sealed class LinearSolver : IDisposable
 
     private readonly Functional functional;
     private readonly BoundaryValues boundary;
-    private readonly ErrorBound bound;
     private readonly Phases phases;
     private readonly Space space;
     private readonly Ksp ksp;
     private readonly Mat shell;
     private readonly Multigrid? multigrid;
-    private readonly bool followsCg;
     private readonly double[] input;
     private readonly double[] product;
+
+    // Null where PETSc's own test ends a solve.
+    private readonly ErrorBound? bound;
     private Mat? assembled;
     private double driftAtSetUp = double.NegativeInfinity;
     private double curvature;
     private Func<double, double> allowed = _ => 0;
 
-    /// <summary>The user's options for the KSP are meant for the real problem, so an auxiliary one takes none.</summary>
-    public LinearSolver(
-        Functional functional,
-        BoundaryValues boundary,
-        LinearSolverKind kind,
-        ErrorBound bound,
-        Phases phases,
-        bool takesOptions = true)
+    private LinearSolver(
+        Functional functional, BoundaryValues boundary, string method, Inverse inverse, ErrorBound? bound, Phases phases)
     {
         (this.functional, this.boundary, this.bound, this.phases) = (functional, boundary, bound, phases);
         space = functional.Space;
         (input, product) = (space.NewVector(), space.NewVector());
         shell = Mat.Shell(space.World.Native, space.OwnedSize, Multiply);
         ksp = new Ksp(space.World.Native);
-        string method = kind == LinearSolverKind.Direct && takesOptions ? "preonly" : "cg";
         ksp.SetType(method);
-        if (kind == LinearSolverKind.Direct)
+        if (inverse == Inverse.Factor)
         {
             Factorization.Configure(ksp.Pc);
         }
-        else if (!takesOptions || !Options.Has("pc_type"))
+        else if (inverse == Inverse.Multigrid)
         {
             multigrid = new Multigrid(functional, boundary);
             ksp.Pc.SetShell(multigrid.Apply);
         }
 
-        // Any other method, or a tolerance of the user's, is left to PETSc's own test.
-        followsCg = !takesOptions || ((Options.Get("ksp_type") ?? method) == "cg"
-            && !Array.Exists(["ksp_rtol", "ksp_atol", "ksp_norm_type", "ksp_cg_single_reduction"], Options.Has));
-        ksp.SetTolerances(1e-8, kind == LinearSolverKind.Direct ? MostIterationsWithFactor : MostIterations);
-        if (followsCg)
-        {
-            ksp.UseNaturalNorm();
-            ksp.SetConvergenceTest(Judge);
-        }
+        ksp.SetTolerances(1e-8, inverse == Inverse.Factor ? MostIterationsWithFactor : MostIterations);
+        if (bound is null)
+            return;
+        ksp.UseNaturalNorm();
+        ksp.SetConvergenceTest((iteration, norm) => Judge(bound, iteration, norm));
+    }
 
-        if (takesOptions)
-            ksp.SetFromOptions();
+    // What preconditions the KSP.
+    private enum Inverse
+    {
+        Multigrid,
+        Factor,
+        Users,
     }
 
     /// <summary>The operator's diagonal at the last set-up.</summary>
@@ -86,25 +81,34 @@ internal sealed class LinearSolver : IDisposable
     /// <summary>KSP iterations so far, those of failed solves included.</summary>
     public int Iterations { get; private set; }
 
-    /// <summary>Refuses an unknown solver or preconditioner among PETSc's options.</summary>
-    public static void CheckOptions()
+    /// <summary>For the user's problem. PETSc's options have the last word.</summary>
+    public static LinearSolver AsAsked(
+        Functional functional, BoundaryValues boundary, LinearSolverKind kind, ErrorBound bound, Phases phases)
     {
-        foreach (string option in (string[])["ksp_type", "pc_type", "u_pc_type", "field_pc_type", "potential_pc_type", "sigma_pc_type"])
-        {
-            bool isKsp = option == "ksp_type";
-            if (Options.Get(option) is { } type && !(isKsp ? Petsc.Net.Petsc.IsKspType(type) : Petsc.Net.Petsc.IsPcType(type)))
-            {
-                throw new InputException($"PETSc option -{option}: PETSc has no '{type}'. "
-                    + $"Use one such as {(isKsp ? "cg" : "hypre")}, or leave the option out.");
-            }
-        }
+        (bool isDirect, string method) = kind == LinearSolverKind.Direct ? (true, "preonly") : (false, "cg");
+
+        // Any other method, or a tolerance of the user's, is left to PETSc's own test.
+        bool followsCg = (Options.Get("ksp_type") ?? method) == "cg"
+            && !Array.Exists(["ksp_rtol", "ksp_atol", "ksp_norm_type", "ksp_cg_single_reduction"], Options.Has);
+        Inverse inverse = isDirect ? Inverse.Factor : Options.Has("pc_type") ? Inverse.Users : Inverse.Multigrid;
+        var solver = new LinearSolver(functional, boundary, method, inverse, followsCg ? bound : null, phases);
+        solver.ksp.SetFromOptions();
+        return solver;
     }
+
+    /// <summary>CG with multigrid, for an auxiliary problem, at which the user's options for the KSP are not aimed.</summary>
+    public static LinearSolver WithMultigrid(Functional functional, BoundaryValues boundary, Phases phases) =>
+        new(functional, boundary, "cg", Inverse.Multigrid, new ErrorBound(), phases);
+
+    /// <summary>CG around a factorisation that serves several steps, for a small auxiliary problem.</summary>
+    public static LinearSolver WithFactor(Functional functional, BoundaryValues boundary, Phases phases) =>
+        new(functional, boundary, "cg", Inverse.Factor, new ErrorBound(), phases);
 
     /// <summary>Sets the preconditioner up for the present Jacobian, unless it is close enough to the last.</summary>
     public void Prepare()
     {
         // Without CG around it, a factorisation must be of the very matrix.
-        if (functional.Drift - driftAtSetUp <= (multigrid is null && !followsCg ? 0 : DriftAllowed))
+        if (functional.Drift - driftAtSetUp <= (multigrid is null && bound is null ? 0 : DriftAllowed))
             return;
         driftAtSetUp = functional.Drift;
         using Phases.Scope phase = phases.Enter("preconditioner");
@@ -149,9 +153,8 @@ internal sealed class LinearSolver : IDisposable
             throw new SolverException($"the linear solver failed after {ksp.Iterations} steps ({reason})");
         }
 
-        if (followsCg)
-            bound.Finish();
-        return new LinearStep(Math.Abs(decrease), followsCg ? bound.Remaining : 0);
+        bound?.Finish();
+        return new LinearStep(Math.Abs(decrease), bound?.Remaining ?? 0);
     }
 
     public void Dispose()
@@ -171,11 +174,11 @@ internal sealed class LinearSolver : IDisposable
         foreach (int unknown in boundary.OwnedFixed)
             product[unknown] = Diagonal[unknown] * vector[unknown];
         product.AsSpan(0, result.Length).CopyTo(result);
-        if (followsCg)
+        if (bound is not null)
             curvature = space.World.Sum(Vectors.Dot(vector, result));
     }
 
-    private KspVerdict Judge(int iteration, double norm)
+    private KspVerdict Judge(ErrorBound bound, int iteration, double norm)
     {
         bool bends = functional.WeightOfMeans > 1 && multigrid is not null;
         if (iteration == 0)

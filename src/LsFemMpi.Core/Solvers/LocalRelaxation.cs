@@ -64,8 +64,7 @@ internal sealed class LocalRelaxation(Domain domain, BoundaryValues boundary, in
     private bool Solve(Space part, BoundaryValues rim, double[]?[] fields, Moment moment, double[] target, double allowed)
     {
         var functional = new Functional(part, new Domain(part, domain.Forms).Terms, degree);
-        var linear = new LinearSolver(functional, rim, LinearSolverKind.Direct, new ErrorBound(), phases, takesOptions: false);
-        using var newton = new GaussNewton(functional, rim, false, linear, phases);
+        using var newton = new GaussNewton(functional, rim, false, LinearSolver.WithFactor(functional, rim, phases), phases);
         try
         {
             double value = newton.Linearize(fields, moment);

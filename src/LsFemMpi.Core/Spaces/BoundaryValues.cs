@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using LsFemMpi.Elements;
 using LsFemMpi.Meshes;
 
@@ -22,28 +21,18 @@ internal sealed class BoundaryValues
     public BoundaryValues(Space space, Func<int, int, Constraint[]> constraints)
     {
         this.space = space;
-        Mesh mesh = space.Mesh;
-        var cellsOf = new Dictionary<Constraint[], List<int>[]>();
-        foreach (int slot in mesh.BoundaryFacets())
-        {
-            Constraint[] key = constraints(mesh.CellLabels[slot / mesh.Corners], mesh.FacetLabels[slot]);
-            List<int>[] byFacet = CollectionsMarshal.GetValueRefOrAddDefault(cellsOf, key, out _) ??= [[], [], [], []];
-            byFacet[slot % mesh.Corners].Add(slot / mesh.Corners);
-        }
-
         var priorities = new double[space.Size];
-        foreach ((Constraint[] byComponent, List<int>[] byFacet) in cellsOf)
+        foreach ((Constraint[] byComponent, int facet, List<int> cells) in space.Mesh.BoundaryPatches(constraints))
         {
             for (int component = 0; component < byComponent.Length; component++)
             {
                 Constraint constraint = byComponent[component];
-                for (int facet = 0; facet < mesh.Corners && (constraint.Value ?? constraint.Flux) is not null; facet++)
-                {
-                    int[] unknowns = Unknowns(constraint, facet, byFacet[facet], component);
-                    patches.Add(new Patch(constraint, facet, byFacet[facet], unknowns));
-                    foreach (int unknown in unknowns)
-                        priorities[unknown] = Math.Max(priorities[unknown], 1 + constraint.Priority);
-                }
+                if ((constraint.Value ?? constraint.Flux) is null)
+                    continue;
+                int[] unknowns = Unknowns(constraint, facet, cells, component);
+                patches.Add(new Patch(constraint, facet, cells, unknowns));
+                foreach (int unknown in unknowns)
+                    priorities[unknown] = Math.Max(priorities[unknown], 1 + constraint.Priority);
             }
         }
 
@@ -90,7 +79,7 @@ internal sealed class BoundaryValues
             scratch[unknown] = double.NegativeInfinity;
         space.World.Together(() =>
         {
-            foreach (Patch patch in patches.Where(patch => patch.Cells.Count > 0))
+            foreach (Patch patch in patches)
             {
                 double[] values = patch.Constraint.Value is { } value
                     ? Interpolation.Coefficients(space, value, patch.Cells, patch.Facet, moment)

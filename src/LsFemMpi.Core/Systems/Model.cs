@@ -46,15 +46,15 @@ internal sealed class Model
             Where(Symbols, vocabulary, physics, where);
         regions.CheckUse([.. vocabulary.UsedParameters], systems);
 
-        Node[] everything =
+        Residual[] residuals =
         [
-            .. Materials.SelectMany(material => material.Residuals)
-                .Concat(Conditions.SelectMany(condition => condition.Residuals))
-                .SelectMany(residual => residual.Entries),
+            .. Materials.SelectMany(material => material.Residuals),
+            .. Conditions.SelectMany(condition => condition.Residuals),
         ];
+        Node[] everything = [.. residuals.SelectMany(residual => residual.Entries)];
         Node[] current = Symbols.Current.All;
         IsLinear = !Graph.DependsOn(Symbols.Graph.Tangent(everything, current.Zip(Symbols.Other.All).ToDictionary()), current);
-        UsesPrevious = Graph.DependsOn(everything, Symbols.Previous.All);
+        UsesPrevious = Graph.DependsOn([.. everything, .. residuals.Select(residual => residual.Weight)], Symbols.Previous.All);
 
         // A custom law that is nonlinear in I + grad(u) is taken for a solid's.
         Node[] deformation =
@@ -94,7 +94,10 @@ internal sealed class Model
     public static Mesh LabelBoundaries(Mesh mesh, Physics physics, Action<string> warn)
     {
         var symbols = new Symbols(mesh.Dimension, 1);
-        var vocabulary = new Vocabulary(symbols, hasTime: false);
+        var vocabulary = new Vocabulary(symbols, hasTime: false)
+        {
+            WhyTimeless = "a part of the boundary cannot move; write 'where' in x, y, z and n",
+        };
         PointFunction Compile(TextFormula where) => new(symbols, Where(symbols, vocabulary, physics, where), where.Place);
         return BoundaryParts.Label(mesh, physics.Boundaries, Compile, warn);
     }

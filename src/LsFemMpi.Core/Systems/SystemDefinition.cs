@@ -72,7 +72,7 @@ internal sealed record SystemDefinition
     /// <summary>Whether u is a displacement, whose error and softest mode are measured by the strain.</summary>
     public bool IsSolid { get; init; }
 
-    /// <summary>Fields that are written with the solution, as cell means.</summary>
+    /// <summary>Fields that are written with the solution.</summary>
     public Dictionary<string, string> Fields { get; init; } = [];
 
     /// <summary>Integrands whose integrals are reported for each level.</summary>

@@ -23,21 +23,17 @@ internal static class Uniqueness
         Symbols symbols = model.Symbols;
         bool turns = symbols.Components > 1 && model.Materials.All(material => IgnoresRotations(symbols, material, sample));
         var motions = new Motions(symbols.Components, turns, sample.Bounds);
-        (int[] pieces, int count) = Clusters.Pieces(mesh, facets);
+        (int[] pieces, int count) = Pieces.Of(mesh, facets);
         var products = new double[count * motions.Count * motions.Count];
         Span<double> Of(int cell) => products.AsSpan(pieces[cell] * motions.Count * motions.Count);
 
         Dictionary<BoundaryCondition, PointFunction[][]> heldOn =
             model.Conditions.ToDictionary(condition => condition, condition => HeldDirections(symbols, condition));
         Quadrature rule = Quadrature.OfDegree(mesh.Dimension - 1, SampleDegree);
-        var patches = mesh.BoundaryFacets().GroupBy(
-            slot => (model.ConditionOf(mesh.CellLabels[slot / mesh.Corners], mesh.FacetLabels[slot]), slot % mesh.Corners),
-            slot => slot / mesh.Corners);
         mesh.World.Together(() =>
         {
-            foreach (var patch in patches.Where(patch => heldOn[patch.Key.Item1].Length > 0))
+            foreach ((BoundaryCondition condition, int facet, List<int> cells) in mesh.BoundaryPatches(model.ConditionOf))
             {
-                ((BoundaryCondition condition, int facet), List<int> cells) = (patch.Key, [.. patch]);
                 double[] points = Interpolation.Points(mesh, cells, rule.OnFacet(facet).Points, facet);
                 foreach (PointFunction[] direction in heldOn[condition])
                 {

@@ -34,6 +34,9 @@ internal sealed class Vocabulary
 
     public bool HasTime { get; }
 
+    /// <summary>For messages: why the time is unknown, if it is.</summary>
+    public string WhyTimeless { get; init; } = "the problem has no time steps; add time.end and time.step";
+
     /// <summary>The parameters that some region sets, to explain why they are missing elsewhere.</summary>
     public HashSet<string> Regional { get; } = [];
 
@@ -85,7 +88,7 @@ internal sealed class Vocabulary
     {
         _ when Regional.Contains(name) => "only [regions] sets it; give it a value under [parameters] too",
         "n" => "the normal exists only in the formulas of a boundary",
-        "t" or "dt" or "u_old" when !HasTime => "the problem has no time steps; add time.end and time.step",
+        "t" or "dt" or "u_old" when !HasTime => WhyTimeless,
         _ => "this value must be known before the solve; write it in x, y, z and t",
     };
 }

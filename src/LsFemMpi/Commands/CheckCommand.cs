@@ -48,7 +48,7 @@ internal sealed class CheckCommand : ExplainedCommand
         }
 
         ResolvedProblem resolved = world.Together(problem.Draft.Resolve);
-        var results = new OutputFolder(folder ?? Path.Combine("results", problem.Name));
+        var results = new OutputFolder(folder ?? ProblemArguments.DefaultFolder(problem));
         world.Together(() => results.Check(withFields: resolved.Fields != FieldOutput.None));
         foreach (string warning in resolved.Warnings)
             Warn(warning);

@@ -33,6 +33,9 @@ internal sealed class ProblemArguments
         });
     }
 
+    /// <summary>Where a problem's results go unless the user says otherwise.</summary>
+    public static string DefaultFolder(Problem named) => Path.Combine("results", named.Name);
+
     public bool NamesAProblem(ParseResult parsed) => parsed.GetValue(problem) is not null;
 
     /// <summary>The words that give another command the same problem.</summary>

@@ -69,14 +69,14 @@ internal sealed class RunCommand : ExplainedCommand
         75 stopped by SIGUSR1, SIGTERM, Ctrl-C or the wall time, with a checkpoint; 1 anything else.
         """;
 
-    private static TimeSpan? Budget(string? text) => text is null ? null : StopRequests.ParseTime(text)
+    private static TimeSpan? Budget(string? text) => text is null ? null : WallTime.Parse(text)
         ?? throw new InputException($"--wall-time {text}: write a time with its unit, as in 45s, 90m or 1.5h, or as in 1:30:00.");
 
     private int Solve(ParseResult parsed, Problem problem, ParallelRuntime runtime, Communicator world, CancellationToken stop)
     {
         if (Launch.Mismatch(world.Size) is { } mismatch && Launch.IsFirstRank)
             Messages.Warning(mismatch);
-        string folder = parsed.GetValue(output) ?? Path.Combine("results", problem.Name);
+        string folder = parsed.GetValue(output) ?? ProblemArguments.DefaultFolder(problem);
         var phases = new Phases();
         using var progress = new ProgressLine(phases, isShown: world.IsRoot && !parsed.GetValue(quiet) && Launch.HasTerminal);
         RunReport? report = world.IsRoot && !parsed.GetValue(quiet)

@@ -41,15 +41,15 @@ internal sealed class CheckReport(ResolvedProblem problem, Inspection inspection
 
     private static string[] Size(string name, Footprint level) =>
     [
-        name, Footprint.Count(level.Cells), Footprint.Count(level.Unknowns),
-        $"about {Footprint.Size(level.Bytes)}, and {Footprint.Size(Footprint.BytesPerRank)} for each rank",
+        name, Amounts.Count(level.Cells), Amounts.Count(level.Unknowns),
+        $"about {Amounts.Size(level.Bytes)}, and {Amounts.Size(Footprint.BytesPerRank)} for each rank",
     ];
 
     private static IEnumerable<string[]> Rows(GroupRow[] rows, Func<int, GroupRow, string> describe) => rows.Select(row => new[]
     {
         row.Name ?? (row.Number is null ? "(in no group)" : "(no name)"),
         $"{row.Number}",
-        Footprint.Count(row.Count),
+        Amounts.Count(row.Count),
         $"{row.Measure:g6}",
         string.Join("; ", row.Entries.Select(entry => (row.Entries.Length > 1 ? "in part " : "") + describe(entry, row))),
     });
@@ -98,10 +98,10 @@ internal sealed class CheckReport(ResolvedProblem problem, Inspection inspection
         if (largest.BeyondPetsc is { } overflow)
             yield return $"The largest level would have {overflow}, or lower the limits of [refinement].";
         if (largest.FewestRanks > 1)
-            yield return $"It needs at least {Footprint.Count(largest.FewestRanks)} ranks, since a rank's indices have 32 bits.";
+            yield return $"It needs at least {Amounts.Count(largest.FewestRanks)} ranks, since a rank's indices have 32 bits.";
         bool fits = largest.Bytes + Footprint.BytesPerRank <= available;
-        yield return $"This machine has {Footprint.Size(available)} available, which is {(fits ? "enough" : "too little")}.";
+        yield return $"This machine has {Amounts.Size(available)} available, which is {(fits ? "enough" : "too little")}.";
         if (inspection.CheckedCells < first.Cells)
-            yield return $"Formulas were tried on a coarser mesh of {Footprint.Count(inspection.CheckedCells)} cells.";
+            yield return $"Formulas were tried on a coarser mesh of {Amounts.Count(inspection.CheckedCells)} cells.";
     }
 }

@@ -23,12 +23,13 @@ internal sealed class ScalingStudy(ResolvedProblem problem, string launcher, str
         // The user's own --set comes later, and so can ask for the fields after all.
         string[] words =
         [
-            .. starter[1..], "-n", $"{ranks}", Environment.ProcessPath!, "run", "--quiet", "--fresh", "--output", folder,
+            .. starter[1..], "-n", $"{ranks}", .. ThisProgram(), "run", "--quiet", "--fresh", "--output", folder,
             "--set", "output.fields=none", "--set", "checkpoint.at_end=false",
             .. problemWords, .. growth == 1 ? [] : new[] { "--set", Larger(growth) }, "--", .. petscOptions,
         ];
         var start = new ProcessStartInfo(starter[0], words);
         start.Environment.TryAdd("OMPI_MCA_rmaps_base_oversubscribe", "1");
+        start.Environment.TryAdd("PRTE_MCA_rmaps_default_mapping_policy", ":oversubscribe");
         try
         {
             using Process process = Process.Start(start)!;
@@ -41,6 +42,11 @@ internal sealed class ScalingStudy(ResolvedProblem problem, string launcher, str
                 $"--launcher: '{starter[0]}' cannot be started. Load MPI's module, or name another launcher.");
         }
     }
+
+    // Under "dotnet LsFemMpi.dll" the process is not the program.
+    private static string[] ThisProgram() => Path.GetFileName(Environment.ProcessPath) == "dotnet"
+        ? [Environment.ProcessPath!, typeof(ScalingStudy).Assembly.Location]
+        : [Environment.ProcessPath!];
 
     // The key and value that multiply the unknowns by about this factor.
     private string Larger(double growth)

@@ -28,6 +28,16 @@ public class OverkillTests
     }, dimensions, k, name);
 
     [Fact]
+    public void WithoutTheMemoryForItNoErrorsAreReported() => Ranks.Run(1, _ =>
+    {
+        Environment.SetEnvironmentVariable("LSFEMMPI_RANK_MEMORY_MB", "110");
+        RunResult result = Solve(OnUnitShape("heat", 2, 40).Set("parameters.f", 1).Set("boundaries.all.u", 0)
+            .Set("refinement.theta", 1).Set("exact.overkill", true));
+        Assert.Null(result.Levels[^1].Error);
+        Assert.Contains(result.Warnings, warning => warning.Contains("lack the memory", StringComparison.Ordinal));
+    });
+
+    [Fact]
     public void ItIsRefusedWithTimeSteps() => Assert.Contains("steady", Assert.Throws<InputException>(
         Problem.Example("heat-transient").Set("exact.overkill", true).Draft.Resolve).Message);
 }

@@ -68,4 +68,12 @@ public class TimeStepTests
         AssertClose([0, 0.4, 0.8, 1], [.. states.Select(state => state.Time)], 1e-15);
         Assert.All(states, state => Assert.Equal(0.6 * state.Time + 0.036, state.Vtk["probes"][0], 1e-8));
     }
+
+    // The solution x is in the space, so no weight changes it.
+    [Fact]
+    public void AWeightAloneMayUseTheStepBefore() => Ranks.Run(1, _ => AssertClose(
+        [0.25],
+        Solve(OnUnitShape("heat", 2, 2).Set("parameters.omega", "1 + u_old^2").Set("boundaries.all.u", "x")
+            .Set("time.end", 2).Set("time.step", 1).Set("probes.inside", [0.25, 0.5])).Probes["inside"],
+        1e-6));
 }

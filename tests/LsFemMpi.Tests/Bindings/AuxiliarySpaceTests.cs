@@ -39,15 +39,15 @@ public class AuxiliarySpaceTests
             ksp.Pc.SetInterpolations(2, null, [alongX, alongY]);
 
         var random = new Random(1);
-        double[] exact = GC.AllocateArray<double>(edges.Count, pinned: true), found = new double[edges.Count];
+        double[] Pinned() => GC.AllocateArray<double>(edges.Count, pinned: true);
+        Vec Over(double[] entries) => Vec.Over(world.Native, entries, 0, entries.Length);
+        double[] exact = Pinned(), found = Pinned();
         foreach (ref double value in exact.AsSpan())
             value = random.NextDouble();
-        using Vec known = Vec.Over(world.Native, exact, 0, exact.Length), rhs = new(world.Native, exact.Length);
-        using var solution = new Vec(world.Native, exact.Length);
+        using Vec known = Over(exact), rhs = Over(Pinned()), solution = Over(found);
         matrix.Multiply(known, rhs);
         Hypre.ClearErrors();
         ksp.Solve(rhs, solution);
-        solution.CopyTo(found);
         Assert.InRange(ksp.Iterations, 1, 20);
         Assert.All(exact.Zip(found), pair => Assert.Equal(pair.First, pair.Second, 1e-5));
 

@@ -53,6 +53,7 @@ public class PetscTests
         Assert.Equal(("sor", "jacobi"), (chosen.Type, defaulted.Type));
         Assert.Equal(["-flag"], runtime.UnusedPetscOptions());
         Assert.Equal(("sor", "", false), (Options.Get("a_pc_type"), Options.Get("-flag"), Options.Has("-b_pc_type")));
+        Assert.Equal((true, false), (Options.HasPrefix("a_"), Options.HasPrefix("pc_")));
         Assert.True(PetscLibrary.IsKspType("cg") && PetscLibrary.IsPcType("hypre"));
         Assert.False(PetscLibrary.IsKspType("hypre") || PetscLibrary.IsPcType("cg"));
         Assert.True(Version.Parse(PetscLibrary.Version) >= new Version(3, 18));
@@ -75,15 +76,12 @@ public class PetscTests
         int width = 2 * world.Size;
         long[] columns = [.. Enumerable.Range(0, width).Select(column => (long)column)];
         using var matrix = Mat.FromRows(world.Native, 1, 2, [0, width], columns, [.. columns.Select(column => column + 1.0)]);
-        double[] entries = GC.AllocateArray<double>(2, pinned: true);
+        double[] entries = GC.AllocateArray<double>(3, pinned: true);
         using var input = Vec.Over(world.Native, entries, 0, 2);
-        using var output = new Vec(world.Native, 1);
+        using var output = Vec.Over(world.Native, entries, 2, 1);
         (entries[0], entries[1]) = ((2 * world.Rank) + 1, (2 * world.Rank) + 2);
         matrix.Multiply(input, output);
-
-        double[] product = new double[1];
-        output.CopyTo(product);
-        Assert.Equal(width * (width + 1) * ((2 * width) + 1) / 6, product[0]);
+        Assert.Equal(width * (width + 1) * ((2 * width) + 1) / 6, entries[2]);
     }
 
     private static void ByBoomerAmg(Communicator world)
@@ -116,7 +114,6 @@ public class PetscTests
         // The preconditioner must keep the matrix's arrays alive.
         problem.Matrix.Dispose();
         pc.SetUp();
-        Assert.False(pc.Failed);
         pc.Apply(problem.Rhs, problem.Solution);
         problem.AssertSolved();
     }
@@ -125,14 +122,14 @@ public class PetscTests
     {
         using var problem = new Laplacian(world);
         int rows = problem.Rows, preconditioned = 0, lastIteration = 0;
-        double[] work = GC.AllocateArray<double>(rows, pinned: true);
+        double[] work = GC.AllocateArray<double>(2 * rows, pinned: true);
         using var argument = Vec.Over(world.Native, work, 0, rows);
-        using var product = new Vec(world.Native, rows);
+        using var product = Vec.Over(world.Native, work, rows, rows);
         using var shell = Mat.Shell(world.Native, rows, (input, output) =>
         {
             input.CopyTo(work);
             problem.Matrix.Multiply(argument, product);
-            product.CopyTo(output);
+            work.AsSpan(rows).CopyTo(output);
         });
         using var ksp = ConjugateGradients(world, shell, "none");
         ksp.Pc.SetShell((input, output) =>
@@ -177,11 +174,10 @@ public class PetscTests
             Assert.Contains("ascending", error.Message);
         }
 
-        var vec = new Vec(world.Native, 3);
-        Assert.Throws<PetscException>(() => vec.CopyTo(new double[2]));
+        var vec = Vec.Over(world.Native, GC.AllocateArray<double>(3, pinned: true), 0, 3);
         vec.Dispose();
         vec.Dispose();
-        Assert.Throws<ObjectDisposedException>(() => vec.CopyTo(new double[3]));
+        Assert.Throws<ObjectDisposedException>(vec.Touch);
     }
 
     private static void TooManyUnknowns(Communicator world)
@@ -217,7 +213,10 @@ public class PetscTests
         pc.SetType("cholesky");
         pc.SetFactorSolver("mumps");
         pc.SetUp();
-        Assert.True(pc.Failed);
+        double[] entries = GC.AllocateArray<double>(2, pinned: true);
+        using Vec input = Vec.Over(world.Native, entries, 0, 1), output = Vec.Over(world.Native, entries, 1, 1);
+        pc.Apply(input, output);
+        Assert.False(double.IsFinite(entries[1]));
     }
 
     private static void ExceptionsInCallbacks(Communicator world)

@@ -64,6 +64,13 @@ public sealed class ProblemSourceTests : IDisposable
     public void AWayOfTypingChangesNothing(string clean, string typed) =>
         Assert.Equal(Values(Resolve(Clean)), Values(Resolve(Clean.Replace(clean, typed, StringComparison.Ordinal))));
 
+    [Fact]
+    public void ANameThatEndsInFileIsNoPath()
+    {
+        static string With(string value) => Clean.Replace("g = \"1 - x\"", $"profile = {value}", StringComparison.Ordinal);
+        Assert.Equal(Values(Resolve(With("\"1 - x\""))), Values(Resolve(With("\"\"\"1 - \\\n  x\"\"\""))));
+    }
+
     [Theory]
     [InlineData(@"""my meshes\new.msh""")]
     [InlineData(@""".\my meshes\\new.msh""")]

@@ -1,6 +1,7 @@
 using System.Buffers.Binary;
 using System.Buffers.Text;
 using System.Text;
+using LsFemMpi.Formulas;
 
 namespace LsFemMpi.Meshes.Gmsh;
 
@@ -199,8 +200,7 @@ internal sealed class Scanner(byte[] content, string name)
     }
 
     /// <summary>Text from the file, short and printable enough for a message.</summary>
-    public static string Shorten(string text) =>
-        string.Concat(text.Take(40).Select(letter => char.IsControl(letter) ? '?' : letter)) + (text.Length > 40 ? "..." : "");
+    public static string Shorten(string text) => Excerpt.Of(text, 40);
 
     private InputException CutOff() => At(
         content.Length,

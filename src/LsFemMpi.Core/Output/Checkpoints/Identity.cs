@@ -1,4 +1,5 @@
 using System.Globalization;
+using LsFemMpi.Formulas;
 using LsFemMpi.Meshes;
 using LsFemMpi.Problems;
 

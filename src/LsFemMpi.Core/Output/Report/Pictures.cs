@@ -39,7 +39,7 @@ internal sealed class Pictures
     private readonly Camera camera;
     private readonly List<Picture> pictures = [];
 
-    private Pictures(Communicator world, Snapshot snapshot, bool deforms)
+    private Pictures(Communicator world, Snapshot snapshot)
     {
         (this.world, this.snapshot) = (world, snapshot);
         scales = new FieldScales(world, snapshot);
@@ -51,6 +51,7 @@ internal sealed class Pictures
             size = Math.Max(size, box[axis].Length);
         }
 
+        bool deforms = snapshot.IsDisplacement;
         magnification = deforms ? Magnification(scales.Solution.High / size) : 0;
         moved = deforms ? new double[snapshot.Points.Length] : [];
         for (int i = 0; i < moved.Length; i++)
@@ -58,9 +59,8 @@ internal sealed class Pictures
         camera = new Camera(world, snapshot.Dimension, snapshot.Points, moved);
     }
 
-    /// <summary>Collective. Only rank 0 gets the pictures. If it <paramref name="deforms"/>, u is a displacement.</summary>
-    public static IReadOnlyList<Picture> Of(Communicator world, Snapshot snapshot, bool deforms) =>
-        new Pictures(world, snapshot, deforms).Take();
+    /// <summary>Collective. Only rank 0 gets the pictures.</summary>
+    public static IReadOnlyList<Picture> Of(Communicator world, Snapshot snapshot) => new Pictures(world, snapshot).Take();
 
     // 1, 2 or 5 times a power of ten.
     private static double Magnification(double displacement)

@@ -1,3 +1,5 @@
+using LsFemMpi.Formulas;
+
 namespace LsFemMpi.Output.Report;
 
 /// <summary>A chart with its caption.</summary>
@@ -73,7 +75,7 @@ internal static class RunCharts
         {
             for (int i = 0; i < components.Count; i++)
             {
-                string label = Problems.Excerpt.Of(name) + (components.Count == 1 ? "" : $".{"xyz"[i]}");
+                string label = Excerpt.Of(name) + (components.Count == 1 ? "" : $".{"xyz"[i]}");
                 double Value(TimeStepResult step) => readings(step).GetValueOrDefault(name)?[i] ?? double.NaN;
                 if (count++ < MostCurves)
                     curves.Add(CurveOf(label, steps, step => step.Time, Value));
