@@ -10,6 +10,9 @@ internal sealed class BlockSolver : IBlockCycle
     // Below this many rows there is nothing to coarsen.
     private const int FewestRowsForMultigrid = 20;
 
+    // Regular meshes have entries of exactly a quarter of the largest, and round-off must not decide their strength.
+    private const string StrongThreshold = "0.251";
+
     private readonly List<IDisposable> owned = [];
     private readonly string prefix;
     private readonly Mat matrix;
@@ -49,6 +52,7 @@ internal sealed class BlockSolver : IBlockCycle
         new(space.World, rows, components, prefix, solver => solver.Choose(
             "boomeramg",
             ("coarsen_type", "HMIS"),
+            ("strong_threshold", StrongThreshold),
             ("interp_type", "ext+i"),
             ("P_max", "4"),
             ("max_coarse_size", components == 1 ? "9" : "60"),
