@@ -72,7 +72,11 @@ internal sealed unsafe class Integral
         double* table = Table(rows) + function;
         double* target = inputs.Start + rows.Row * RowLength;
         for (int row = 0, count = Count(rows); row < rows.Quantities * Points; row++)
-            new Span<double>(target + row * Lanes, Lanes).Fill(function < 0 ? 0 : table[row * count]);
+        {
+            var value = new Vector<double>(function < 0 ? 0 : table[row * count]);
+            for (int lane = 0; lane < Lanes; lane += Vector<double>.Count)
+                value.Store(target + row * Lanes + lane);
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
