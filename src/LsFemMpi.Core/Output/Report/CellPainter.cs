@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using LsFemMpi.Adaptivity;
 
 namespace LsFemMpi.Output.Report;
@@ -95,6 +96,7 @@ internal sealed class CellPainter
     }
 
     // The corners are barycentric coordinates in the cell. The side from b to c of half a quadrilateral is no edge of the mesh.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void DrawTriangle(Vector4 a, Vector4 b, Vector4 c, bool clipped, bool isHalf = false)
     {
         (Vector3 p, Vector3 q, Vector3 r) = (Straight(a), Straight(b), Straight(c));
@@ -134,6 +136,7 @@ internal sealed class CellPainter
         + (at.W == 0 ? Vector3.Zero : at.W * positions[Node(3)]);
 
     // On equally spaced nodes, a Lagrange function is a product of one polynomial in each barycentric coordinate.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Corner Evaluate(Vector4 at, Vector3 edgeDistances, bool clipped)
     {
         int order = snapshot.Order;
