@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Callable
@@ -34,6 +35,7 @@ class Run:
     megabytes: float
     dofs: int
     estimator: float
+    phases: Counter[str]
 
 
 def until(tolerance: float) -> tuple[str, ...]:
@@ -46,6 +48,7 @@ JOBS = [
     Job("cook", until(6e-4)),
     Job("heat-fichera", until(0.15), modes=("tuned-direct",)),
 ]
+LARGE = Job("heat-lshape", until(1.1e-5), ", adaptive")
 GENERAL = [
     Job("heat-lshape", ("order=1", *until(5e-3)), ", order 1"),
     # The peer has no cap on the weight of tiny cells, and so fails on the L-shape at this order.
@@ -71,8 +74,10 @@ def run(solver: list[str], job: Job, ranks: int = 2) -> Run:
         seconds = time.perf_counter() - start
         if finished.returncode != 0:
             sys.exit(f"{' '.join(command)} failed:\n{finished.stderr}")
-        last = json.loads(Path(folder, "result.json").read_text())["levels"][-1]
-        return Run(seconds, sum(map(int, peaks.read_text().split())) * 1024 / 1e6, last["dofs"], last["estimator"])
+        levels = json.loads(Path(folder, "result.json").read_text())["levels"]
+        megabytes = sum(map(int, peaks.read_text().split())) * 1024 / 1e6
+        by_phase = sum((Counter(level.get("seconds")) for level in levels if solver == PROGRAM), Counter())
+        return Run(seconds, megabytes, levels[-1]["dofs"], levels[-1]["estimator"], by_phase)
 
 
 def medians(repeats: int, *runners: Callable[[], Run]) -> list[Run]:
@@ -109,7 +114,7 @@ def against_peer(jobs: list[Job], repeats: int) -> None:
 
 def memory(_: int) -> None:
     head("Job", "Unknowns", "Peak MB of all ranks", "Bytes an unknown")
-    for job in Job("heat-square", ("mesh.divisions=540",)), Job("heat-lshape", until(1.1e-5), ", adaptive"):
+    for job in Job("heat-square", ("mesh.divisions=540",)), LARGE:
         result = run(PROGRAM, job)
         row(job.name, f"{result.dofs:,}", f"{result.megabytes:.0f}", f"{result.megabytes * 1e6 / result.dofs:.0f}")
 
@@ -124,13 +129,30 @@ def size(repeats: int) -> None:
 
 
 def ranks(repeats: int) -> None:
-    one, two = medians(repeats, lambda: run(PROGRAM, JOBS[0], 1), lambda: run(PROGRAM, JOBS[0], 2))
-    print(f"\n{JOBS[0].name}: {one.seconds:.2f} s on 1 rank, {two.seconds:.2f} s on 2: {one.seconds / two.seconds:.2f} times")
+    head("Job", "Unknowns", "Seconds on 1 rank", "On 2", "Ratio", "Ratio without the start and end")
+    for job in JOBS[0], LARGE:
+        one, two = medians(repeats, lambda: run(PROGRAM, job, 1), lambda: run(PROGRAM, job, 2))
+        figures = one.seconds, two.seconds, one.seconds / two.seconds, one.phases.total() / two.phases.total()
+        row(f"`{job.example}`", f"{two.dofs:,}", *(f"{figure:.2f}" for figure in figures))
 
 
 def start(repeats: int) -> None:
     small, = medians(repeats, lambda: run(PROGRAM, Job("heat-lshape")))
     print(f"\nThe example `heat-lshape` as it is, {small.dofs:,} unknowns: {small.seconds:.2f} s from start to exit")
+
+
+def phases(repeats: int) -> None:
+    head("Seconds", *(job.name for job in JOBS))
+    runs = medians(repeats, *(lambda job=job: run(PROGRAM, job) for job in JOBS))
+    groups = {
+        "Setting the preconditioner up": ["preconditioner"],
+        "CG": ["linear_solve"],
+        "Linearising and estimating": ["assembly", "estimate"],
+    }
+    groups["All other phases"] = list({name for one in runs for name in one.phases}.difference(*groups.values()))
+    for label, names in groups.items():
+        row(label, *(f"{sum(one.phases[name] for name in names):.2f}" for one in runs))
+    row("Starting and ending .NET, MPI and PETSc", *(f"{one.seconds - one.phases.total():.2f}" for one in runs))
 
 
 PARTS: dict[str, Callable[[int], None]] = {
@@ -140,6 +162,7 @@ PARTS: dict[str, Callable[[int], None]] = {
     "size": size,
     "ranks": ranks,
     "start": start,
+    "phases": phases,
 }
 
 

@@ -16,8 +16,8 @@ internal sealed record Footprint(int Dimension, int Order, int Components, Linea
     private const double FillExponent3D = 1.0 / 3;
 
     // Peak bytes for each unknown, for the orders 1, 2 and 3. A factor's are those of a scalar u.
-    private static readonly double[] MultigridBytes2D = [1500, 650, 450];
-    private static readonly double[] MultigridBytes3D = [2700, 1000, 550];
+    private static readonly double[] MultigridBytes2D = [1100, 600, 400];
+    private static readonly double[] MultigridBytes3D = [1400, 600, 400];
     private static readonly double[] DirectBytes2D = [2100, 2800, 4200];
     private static readonly double[] DirectBytes3D = [5100, 7500, 13000];
 
