@@ -21,11 +21,17 @@ internal sealed class Soundness(SolverSettings settings, Phases phases, Action<s
     private const double Bends = 20;
     private const double TooStiff = 0.1;
 
+    // A suspect solid also locks, unless a coarse mesh is to blame: one of so few unknowns, whose refinement leaves this share.
+    private const long Coarse = 10_000;
+    private const double Unlocked = 0.5;
+
     private const string Locks =
         "The answer is probably far too stiff: with omega given, slender parts lock. Leave it out, to have the weights chosen.";
 
     // An estimator this many times the solution shows that sigma has vanished, as it can where a law fades.
     private const double Meaningless = 30;
+
+    private bool isSuspect;
 
     /// <summary>The smooth part of F on the last level that was checked, which checkpoints keep.</summary>
     public double FormerSmooth { get; set; } = double.NaN;
@@ -41,6 +47,7 @@ internal sealed class Soundness(SolverSettings settings, Phases phases, Action<s
                 + "This happens at sharp corners on very fine meshes, and under loads that the material law cannot bear.");
         }
 
+        isSuspect = false;
         if (solved.Forms.Model.IsLinear || estimate.Functional <= Math.Max(Large * Large * estimate.Size, solver.Floor))
             return;
         if (estimate.Functional > Meaningless * Meaningless * estimate.Size)
@@ -53,16 +60,11 @@ internal sealed class Soundness(SolverSettings settings, Phases phases, Action<s
         double smooth = SmoothResidual.Of(solver.Domain, solved.Fields, solved.Moment);
         bool fell = smooth <= HardlyFell * FormerSmooth;
         FormerSmooth = smooth;
-        if (fell || smooth <= MostlySmooth * estimate.Functional || FallsOnRefinement(solved, Stays * smooth))
-            return;
+        isSuspect = !fell && smooth > MostlySmooth * estimate.Functional;
 
-        // The paper's minimum is asked for even where it locks.
-        if (solved.Forms.Model.MayLock)
-        {
-            warn(Locks);
+        // The paper's minimum is asked for even where it locks, so only the last level is worth a warning.
+        if (!isSuspect || solved.Forms.Model.MayLock || FallsOnRefinement(solved, Stays * smooth))
             return;
-        }
-
         double relative = Math.Sqrt(estimate.Functional / estimate.Size);
         string share = relative < 1 ? $"{100 * relative:F1} % of" : "more than";
         throw new SolverException(
@@ -79,7 +81,9 @@ internal sealed class Soundness(SolverSettings settings, Phases phases, Action<s
         double[] norms = solver.Domain.Integrate(
             [symbols.SumOfSquares(gradient), symbols.SumOfSquares(symbols.Symmetric(gradient))], solved.Fields);
         double ratio = norms[0] / norms[1];
-        if (ratio > Bends && ratio * solved.Estimate.Functional > TooStiff * solved.Estimate.Size)
+        bool bendsTooLittle = ratio > Bends && ratio * solved.Estimate.Functional > TooStiff * solved.Estimate.Size;
+        bool MeshIsToBlame() => solved.Space.GlobalSize <= Coarse && FallsOnRefinement(solved, Unlocked * FormerSmooth);
+        if (bendsTooLittle || (isSuspect && !MeshIsToBlame()))
             warn(Locks);
     }
 

@@ -74,6 +74,17 @@ public class BendingTests
             text.Contains("omega", StringComparison.Ordinal));
     });
 
+    // With this weight the tip moves less than a fifth of the true distance.
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    public void ALockedBracketSaysSoOnce(int levels) => Ranks.Run(1, (_, count) =>
+    {
+        RunResult result = Solve(Problem.Example("bracket").Set("parameters.omega", 1000).Set("refinement.levels", count));
+        Assert.InRange(result.Probes["tip"][2], -0.04, 0);
+        Assert.Contains("too stiff", Assert.Single(result.Warnings), StringComparison.Ordinal);
+    }, levels);
+
     // With the slope θ and its value φ at the tip, θ'² = 2 load (sin φ - sin θ). Putting θ = φ (1 - s²) removes the singularity.
     private static double[] ElasticaTip(double load)
     {
