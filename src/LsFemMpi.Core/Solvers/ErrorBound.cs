@@ -7,7 +7,7 @@ namespace LsFemMpi.Solvers;
 /// </remarks>
 internal sealed class ErrorBound
 {
-    // A solve that lowers r·z by this factor has seen enough to replace what was known.
+    // A solve that lowers r·z by this factor has seen enough to raise what was known.
     private const double Thorough = 1e-5;
 
     // While nothing is known, no solve ends before r·z has fallen by this factor.
@@ -54,10 +54,11 @@ internal sealed class ErrorBound
         (carried, Decrease, last, inverseSum) = (beta / alpha, Decrease + alpha * last, product, inverseSum + 1 / product);
     }
 
-    public void Finish()
+    /// <summary>Keeps what the solve has seen. A thorough one may raise what was known by up to this factor.</summary>
+    public void Finish(double mostRise)
     {
         if (diagonal.Count > 0)
-            Known = IsThorough || double.IsNaN(Known) ? ritz : Math.Min(Known, ritz);
+            Known = double.MinNumber(ritz, IsThorough ? mostRise * Known : Known);
     }
 
     // Lanczos's tridiagonal matrix minus a shift has positive pivots exactly when the shift is below its spectrum.

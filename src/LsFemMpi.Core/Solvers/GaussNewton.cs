@@ -14,6 +14,9 @@ internal sealed class GaussNewton : IDisposable
     private const double LeastForcing = 0.015;
     private const double MostForcing = 0.1;
 
+    // To bring hidden bending modes to light, a solve goes on to this fraction of the tolerance.
+    private const double Probing = 0.03;
+
     // Below this fraction of its start, F_lin is lost in the cancellation from which it is known.
     private const double Cancellation = 1e-13;
 
@@ -88,6 +91,7 @@ internal sealed class GaussNewton : IDisposable
         double mismatch = boundary.OwnedFixed.Select((unknown, i) => linear.Diagonal[unknown] * jumps[i] * jumps[i]).Sum();
         bool lifts = space.World.Sum(mismatch) > Floor;
         double start = lifts ? Lift(jumps) : Value;
+        (tolerance, forcing) = linear.MayMissBending ? (Probing * tolerance, 0) : (tolerance, forcing);
         LinearStep step = linear.Solve(descent, Step, decrease => Math.Max(
             Math.Max(0.5 * tolerance * tolerance * (start - decrease), 0.25 * Floor),
             Math.Max(forcing * forcing, Cancellation) * decrease));

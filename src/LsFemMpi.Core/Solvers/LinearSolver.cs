@@ -24,6 +24,9 @@ internal sealed class LinearSolver : IDisposable
     // end hides that from CG for many steps.
     private const double BendingEigenvalue = 0.07;
 
+    // A step that does not excite the bending modes says little about them.
+    private const double MostRiseWithBending = 2;
+
     private readonly Functional functional;
     private readonly BoundaryValues boundary;
     private readonly Phases phases;
@@ -80,6 +83,12 @@ internal sealed class LinearSolver : IDisposable
 
     /// <summary>KSP iterations so far, those of failed solves included.</summary>
     public int Iterations { get; private set; }
+
+    /// <summary>Whether there may be bending modes that no solve has looked for yet.</summary>
+    public bool MayMissBending => HasHiddenBending && bound is { Known: double.NaN };
+
+    // Without the balance of angular momentum, only CG can tell how low a vector's spectrum reaches.
+    private bool HasHiddenBending => space.Components > 1 && multigrid is not null && functional.WeightOfMeans <= 1;
 
     /// <summary>For the user's problem. PETSc's options have the last word.</summary>
     public static LinearSolver AsAsked(
@@ -153,7 +162,7 @@ internal sealed class LinearSolver : IDisposable
             throw new SolverException($"the linear solver failed after {ksp.Iterations} steps ({reason})");
         }
 
-        bound?.Finish();
+        bound?.Finish(HasHiddenBending ? MostRiseWithBending : double.PositiveInfinity);
         return new LinearStep(Math.Abs(decrease), bound?.Remaining ?? 0);
     }
 

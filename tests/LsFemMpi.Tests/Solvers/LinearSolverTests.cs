@@ -75,9 +75,28 @@ public class LinearSolverTests
         Assert.All(check.Excesses, excess => Assert.InRange(excess, double.MinValue, 0.1 * 0.1));
     }, name);
 
+    // A large omega makes the load's first residual so large that it hides the bending modes from CG.
+    [Theory]
+    [InlineData(0, 1e3)]
+    [InlineData(10, 1e6)]
+    [InlineData(20, 1)]
+    public void TheErrorLeftIsWithinTheToleranceWhereASolidLocks(int slenderness, double weight) =>
+        Ranks.Run(1, (world, length, omega) =>
+        {
+            using var folder = new TemporaryFolder();
+            Problem problem = (length > 0 ? Cantilever(folder, length, 0.3) : Problem.Example("bracket"))
+                .Set("parameters.omega", omega).Set("refinement.mode", "adaptive").Set("refinement.levels", length > 0 ? 4 : 1);
+            var check = new TightSolve { MayWarn = true };
+            using var run = new StudyRun(problem.Set("solver.linear", "amg").Draft.Resolve().Study, world, check, new(), null);
+            Assert.Equal(RunStatus.Finished, run.Run().Status);
+            Assert.InRange(check.Excesses.Max(), double.MinValue, 0.1 * 0.1);
+        }, slenderness, weight);
+
     // Solves each level again, and keeps (F - F_tight) / F.
     private sealed class TightSolve : IRunObserver
     {
+        public bool MayWarn { get; init; }
+
         public List<double> Excesses { get; } = [];
 
         public void LevelFinished(Progress progress, Level level)
@@ -89,7 +108,7 @@ public class LinearSolverTests
 
         public void StepFinished(RunResult soFar, ILevelView level) => Assert.Fail("There are no time steps.");
 
-        public void Warn(string message) => Assert.Fail(message);
+        public void Warn(string message) => Assert.True(MayWarn, message);
 
         public void Note(string message) => Console.WriteLine(message);
     }
