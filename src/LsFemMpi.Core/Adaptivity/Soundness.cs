@@ -21,7 +21,7 @@ internal sealed class Soundness(SolverSettings settings, Phases phases, Action<s
     private const double Bends = 20;
     private const double TooStiff = 0.1;
 
-    // A suspect solid also locks, unless a coarse mesh is to blame: one of so few unknowns, whose refinement leaves this share.
+    // A large, smooth residual locks a solid too, unless its mesh has so few unknowns and refining it leaves only this share.
     private const long Coarse = 10_000;
     private const double Unlocked = 0.5;
 
@@ -30,8 +30,6 @@ internal sealed class Soundness(SolverSettings settings, Phases phases, Action<s
 
     // An estimator this many times the solution shows that sigma has vanished, as it can where a law fades.
     private const double Meaningless = 30;
-
-    private bool isSuspect;
 
     /// <summary>The smooth part of F on the last level that was checked, which checkpoints keep.</summary>
     public double FormerSmooth { get; set; } = double.NaN;
@@ -47,7 +45,6 @@ internal sealed class Soundness(SolverSettings settings, Phases phases, Action<s
                 + "This happens at sharp corners on very fine meshes, and under loads that the material law cannot bear.");
         }
 
-        isSuspect = false;
         if (solved.Forms.Model.IsLinear || estimate.Functional <= Math.Max(Large * Large * estimate.Size, solver.Floor))
             return;
         if (estimate.Functional > Meaningless * Meaningless * estimate.Size)
@@ -56,14 +53,14 @@ internal sealed class Soundness(SolverSettings settings, Phases phases, Action<s
                 + "If that is the last level, refine the mesh or give a first guess in initial.u.");
         }
 
+        // The paper's minimum is asked for even where it locks, so only the last level is worth a warning.
+        if (solved.Forms.Model.MayLock)
+            return;
         using Phases.Scope phase = phases.Enter("estimate");
         double smooth = SmoothResidual.Of(solver.Domain, solved.Fields, solved.Moment);
         bool fell = smooth <= HardlyFell * FormerSmooth;
         FormerSmooth = smooth;
-        isSuspect = !fell && smooth > MostlySmooth * estimate.Functional;
-
-        // The paper's minimum is asked for even where it locks, so only the last level is worth a warning.
-        if (!isSuspect || solved.Forms.Model.MayLock || FallsOnRefinement(solved, Stays * smooth))
+        if (fell || smooth <= MostlySmooth * estimate.Functional || FallsOnRefinement(solved, Stays * smooth))
             return;
         double relative = Math.Sqrt(estimate.Functional / estimate.Size);
         string share = relative < 1 ? $"{100 * relative:F1} % of" : "more than";
@@ -82,9 +79,19 @@ internal sealed class Soundness(SolverSettings settings, Phases phases, Action<s
             [symbols.SumOfSquares(gradient), symbols.SumOfSquares(symbols.Symmetric(gradient))], solved.Fields);
         double ratio = norms[0] / norms[1];
         bool bendsTooLittle = ratio > Bends && ratio * solved.Estimate.Functional > TooStiff * solved.Estimate.Size;
-        bool MeshIsToBlame() => solved.Space.GlobalSize <= Coarse && FallsOnRefinement(solved, Unlocked * FormerSmooth);
-        if (bendsTooLittle || (isSuspect && !MeshIsToBlame()))
+        if (bendsTooLittle || HasLockedResidual(solved, solver))
             warn(Locks);
+    }
+
+    private bool HasLockedResidual(Level solved, LevelSolver solver)
+    {
+        Estimate estimate = solved.Estimate!;
+        if (estimate.Functional <= Large * Large * estimate.Size)
+            return false;
+        using Phases.Scope phase = phases.Enter("estimate");
+        double smooth = SmoothResidual.Of(solver.Domain, solved.Fields, solved.Moment);
+        return smooth > MostlySmooth * estimate.Functional
+            && (solved.Space.GlobalSize > Coarse || !FallsOnRefinement(solved, Unlocked * smooth));
     }
 
     private bool FallsOnRefinement(Level solved, double enough)
