@@ -31,6 +31,7 @@ internal sealed class LinearSolver : IDisposable
     private readonly BoundaryValues boundary;
     private readonly Phases phases;
     private readonly Space space;
+    private readonly bool isDirect;
     private readonly Ksp ksp;
     private readonly Mat shell;
     private readonly Multigrid? multigrid;
@@ -44,16 +45,15 @@ internal sealed class LinearSolver : IDisposable
     private double curvature;
     private Func<double, double> allowed = _ => 0;
 
-    private LinearSolver(
-        Functional functional, BoundaryValues boundary, string method, Inverse inverse, ErrorBound? bound, Phases phases)
+    private LinearSolver(Functional functional, BoundaryValues boundary, Inverse inverse, ErrorBound? bound, Phases phases)
     {
         (this.functional, this.boundary, this.bound, this.phases) = (functional, boundary, bound, phases);
-        space = functional.Space;
+        (space, isDirect) = (functional.Space, inverse == Inverse.FreshFactor);
         (input, product) = (space.NewVector(), space.NewVector());
         shell = Mat.Shell(space.World.Native, space.OwnedSize, Multiply);
         ksp = new Ksp(space.World.Native);
-        ksp.SetType(method);
-        if (inverse == Inverse.Factor)
+        ksp.SetType("cg");
+        if (inverse is Inverse.Factor or Inverse.FreshFactor)
         {
             Factorization.Configure(ksp.Pc);
         }
@@ -63,7 +63,7 @@ internal sealed class LinearSolver : IDisposable
             ksp.Pc.SetShell(multigrid.Apply);
         }
 
-        ksp.SetTolerances(1e-8, inverse == Inverse.Factor ? MostIterationsWithFactor : MostIterations);
+        ksp.SetTolerances(1e-8, inverse is Inverse.Factor or Inverse.FreshFactor ? MostIterationsWithFactor : MostIterations);
         if (bound is null)
             return;
         ksp.UseNaturalNorm();
@@ -75,6 +75,9 @@ internal sealed class LinearSolver : IDisposable
     {
         Multigrid,
         Factor,
+
+        // Of the very matrix. CG around it ends after one step, unless round-off has spoilt it.
+        FreshFactor,
         Users,
     }
 
@@ -94,30 +97,29 @@ internal sealed class LinearSolver : IDisposable
     public static LinearSolver AsAsked(
         Functional functional, BoundaryValues boundary, LinearSolverKind kind, ErrorBound bound, Phases phases)
     {
-        (bool isDirect, string method) = kind == LinearSolverKind.Direct ? (true, "preonly") : (false, "cg");
-
         // Any other method, or a tolerance of the user's, is left to PETSc's own test.
-        bool followsCg = (Options.Get("ksp_type") ?? method) == "cg"
+        bool followsCg = (Options.Get("ksp_type") ?? "cg") == "cg"
             && !Array.Exists(["ksp_rtol", "ksp_atol", "ksp_norm_type", "ksp_cg_single_reduction"], Options.Has);
-        Inverse inverse = isDirect ? Inverse.Factor : Options.Has("pc_type") ? Inverse.Users : Inverse.Multigrid;
-        var solver = new LinearSolver(functional, boundary, method, inverse, followsCg ? bound : null, phases);
+        Inverse inverse = kind == LinearSolverKind.Direct ? Inverse.FreshFactor
+            : Options.Has("pc_type") ? Inverse.Users : Inverse.Multigrid;
+        var solver = new LinearSolver(functional, boundary, inverse, followsCg ? bound : null, phases);
         solver.ksp.SetFromOptions();
         return solver;
     }
 
     /// <summary>CG with multigrid, for an auxiliary problem, at which the user's options for the KSP are not aimed.</summary>
     public static LinearSolver WithMultigrid(Functional functional, BoundaryValues boundary, Phases phases) =>
-        new(functional, boundary, "cg", Inverse.Multigrid, new ErrorBound(), phases);
+        new(functional, boundary, Inverse.Multigrid, new ErrorBound(), phases);
 
     /// <summary>CG around a factorisation that serves several steps, for a small auxiliary problem.</summary>
     public static LinearSolver WithFactor(Functional functional, BoundaryValues boundary, Phases phases) =>
-        new(functional, boundary, "cg", Inverse.Factor, new ErrorBound(), phases);
+        new(functional, boundary, Inverse.Factor, new ErrorBound(), phases);
 
     /// <summary>Sets the preconditioner up for the present Jacobian, unless it is close enough to the last.</summary>
     public void Prepare()
     {
         // Without CG around it, a factorisation must be of the very matrix.
-        if (functional.Drift - driftAtSetUp <= (multigrid is null && bound is null ? 0 : DriftAllowed))
+        if (functional.Drift - driftAtSetUp <= (isDirect || (multigrid is null && bound is null) ? 0 : DriftAllowed))
             return;
         driftAtSetUp = functional.Drift;
         using Phases.Scope phase = phases.Enter("preconditioner");
@@ -194,6 +196,7 @@ internal sealed class LinearSolver : IDisposable
             bound.Start(norm * norm, bends ? BendingEigenvalue / functional.WeightOfMeans : double.PositiveInfinity);
         else
             bound.Step(curvature, norm * norm);
-        return bound.Remaining <= allowed(bound.Decrease) || space.World.IsStopping ? KspVerdict.Converged : KspVerdict.Continue;
+        bool isDone = bound.Remaining <= allowed(bound.Decrease) && (iteration > 0 || !isDirect || norm == 0);
+        return isDone || space.World.IsStopping ? KspVerdict.Converged : KspVerdict.Continue;
     }
 }

@@ -75,6 +75,16 @@ public class LinearSolverTests
         Assert.All(check.Excesses, excess => Assert.InRange(excess, double.MinValue, 0.1 * 0.1));
     }, name);
 
+    // The square of this jump leaves a factorisation two digits or none. The reference is a jump that is as good as infinite too.
+    [Fact]
+    public void ADirectSolveRepairsItsRoundOff() => Ranks.Run(2, _ =>
+    {
+        static IReadOnlyList<double> With(double jump) => Solve(OnUnitShape("heat", 2, 16).Set("solver.linear", "direct")
+            .Set("parameters.kappa", $"if(max(abs(x - 0.5), abs(y - 0.5)) < 0.25, {jump}, 1)").Set("parameters.f", 1)
+            .Set("boundaries.left.flux", "3*(u - 1)").Set("probes.p", [0.7, 0.3])).Probes["p"];
+        AssertWithin(1e-3, With(1e4), With(1e7));
+    });
+
     // A large omega makes the load's first residual so large that it hides the bending modes from CG.
     [Theory]
     [InlineData(0, 1e3)]
