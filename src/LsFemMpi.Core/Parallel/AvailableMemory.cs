@@ -33,7 +33,7 @@ internal static class AvailableMemory
         {
             if (line.Split(' ', StringSplitOptions.RemoveEmptyEntries) is ["MemAvailable:", var size, _]
                 && Number(size) is { } kilobytes)
-                yield return new Pool(IdOf(node), 1024 * kilobytes, IsWhatIsLeft: true);
+                yield return new Pool(NameHash.Of(node), 1024 * kilobytes, IsWhatIsLeft: true);
         }
 
         foreach (string line in Lines(Path.Combine(root, "proc/self/cgroup")))
@@ -46,7 +46,7 @@ internal static class AvailableMemory
             {
                 if (Lines(Path.Join(root, "sys/fs/cgroup", controllers, Path.Join(group, file))) is [var text]
                     && Number(text) is { } limit)
-                    yield return new Pool(IdOf($"{node}:{controllers}:{group}"), limit, IsWhatIsLeft: false);
+                    yield return new Pool(NameHash.Of($"{node}:{controllers}:{group}"), limit, IsWhatIsLeft: false);
             }
         }
     }
@@ -71,15 +71,6 @@ internal static class AvailableMemory
         {
             return [];
         }
-    }
-
-    // FNV-1a, since the hash of a string differs from process to process.
-    private static ulong IdOf(string name)
-    {
-        ulong hash = 0xCBF29CE484222325;
-        foreach (char letter in name)
-            hash = (hash ^ letter) * 0x100000001B3;
-        return hash;
     }
 
     /// <summary>Memory on which all ranks with the same <paramref name="Id"/> draw: a limit, or what is still free.</summary>

@@ -13,9 +13,7 @@ internal sealed partial record Placement(int Hosts, bool IsOversubscribed)
     /// <summary>Collective.</summary>
     public static Placement Of(Communicator world)
     {
-        long host = 0;
-        foreach (char letter in Environment.MachineName)
-            host = host * 1_000_003 + letter;
+        long host = (long)NameHash.Of(Environment.MachineName);
         var own = new long[MaskWords];
         bool isKnown = sched_getaffinity(0, MaskWords * sizeof(long), own) == 0;
 

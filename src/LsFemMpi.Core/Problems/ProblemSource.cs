@@ -52,18 +52,7 @@ internal sealed record ProblemSource(string Name, string Label, string Text, str
         new($"{label}: a problem file may have at most 1 MB. Keep the mesh in a file of its own, named by mesh.file.");
 
     // Bytes of a legacy code page become U+FFFD, which is refused outside comments.
-    private static string Decode(ReadOnlySpan<byte> bytes)
-    {
-        Encoding encoding = bytes switch
-        {
-            [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
-            [0, 0, 0xFE, 0xFF, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: true),
-            [0xFF, 0xFE, ..] or [not 0, 0, ..] => Encoding.Unicode,
-            [0xFE, 0xFF, ..] or [0, not 0, ..] => Encoding.BigEndianUnicode,
-            _ => Encoding.UTF8,
-        };
-        return encoding.GetString(bytes);
-    }
+    private static string Decode(ReadOnlySpan<byte> bytes) => (WideText.EncodingOf(bytes) ?? Encoding.UTF8).GetString(bytes);
 
     private static string SuggestFor(string path)
     {

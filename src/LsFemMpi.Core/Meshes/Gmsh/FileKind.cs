@@ -1,4 +1,5 @@
 using System.Text;
+using LsFemMpi.Formulas;
 
 namespace LsFemMpi.Meshes.Gmsh;
 
@@ -25,14 +26,7 @@ internal static class FileKind
 
     private static byte[] Narrow(byte[] content, string name)
     {
-        var wide = content switch
-        {
-            [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
-            [0xFF, 0xFE, ..] or [> 0, 0, > 0, 0, ..] => Encoding.Unicode,
-            [0xFE, 0xFF, ..] or [0, > 0, 0, > 0, ..] => Encoding.BigEndianUnicode,
-            _ => null,
-        };
-        if (wide is null)
+        if (WideText.EncodingOf(content) is not { } wide)
             return content;
         // Two bytes may become three, which must still fit an array.
         if (content.Length > GmshReader.MaxFileSize / 2)
