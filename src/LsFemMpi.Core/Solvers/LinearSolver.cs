@@ -31,7 +31,6 @@ internal sealed class LinearSolver : IDisposable
     private readonly BoundaryValues boundary;
     private readonly Phases phases;
     private readonly Space space;
-    private readonly bool isDirect;
     private readonly Ksp ksp;
     private readonly Mat shell;
     private readonly Multigrid? multigrid;
@@ -48,12 +47,12 @@ internal sealed class LinearSolver : IDisposable
     private LinearSolver(Functional functional, BoundaryValues boundary, Inverse inverse, ErrorBound? bound, Phases phases)
     {
         (this.functional, this.boundary, this.bound, this.phases) = (functional, boundary, bound, phases);
-        (space, isDirect) = (functional.Space, inverse == Inverse.FreshFactor);
+        space = functional.Space;
         (input, product) = (space.NewVector(), space.NewVector());
         shell = Mat.Shell(space.World.Native, space.OwnedSize, Multiply);
         ksp = new Ksp(space.World.Native);
         ksp.SetType("cg");
-        if (inverse is Inverse.Factor or Inverse.FreshFactor)
+        if (inverse == Inverse.Factor)
         {
             Factorization.Configure(ksp.Pc);
         }
@@ -63,7 +62,7 @@ internal sealed class LinearSolver : IDisposable
             ksp.Pc.SetShell(multigrid.Apply);
         }
 
-        ksp.SetTolerances(1e-8, inverse is Inverse.Factor or Inverse.FreshFactor ? MostIterationsWithFactor : MostIterations);
+        ksp.SetTolerances(1e-8, inverse == Inverse.Factor ? MostIterationsWithFactor : MostIterations);
         if (bound is null)
             return;
         ksp.UseNaturalNorm();
@@ -75,9 +74,6 @@ internal sealed class LinearSolver : IDisposable
     {
         Multigrid,
         Factor,
-
-        // Of the very matrix. CG around it ends after one step, unless round-off has spoilt it.
-        FreshFactor,
         Users,
     }
 
@@ -90,6 +86,9 @@ internal sealed class LinearSolver : IDisposable
     /// <summary>Whether there may be bending modes that no solve has looked for yet.</summary>
     public bool MayMissBending => HasHiddenBending && bound is { Known: double.NaN };
 
+    // The factor is always of the very matrix. CG around it ends after one step, unless round-off has spoilt it.
+    private bool IsDirect { get; init; }
+
     // Without the balance of angular momentum, only CG can tell how low a vector's spectrum reaches.
     private bool HasHiddenBending => space.Components > 1 && multigrid is not null && functional.WeightOfMeans <= 1;
 
@@ -100,9 +99,9 @@ internal sealed class LinearSolver : IDisposable
         // Any other method, or a tolerance of the user's, is left to PETSc's own test.
         bool followsCg = (Options.Get("ksp_type") ?? "cg") == "cg"
             && !Array.Exists(["ksp_rtol", "ksp_atol", "ksp_norm_type", "ksp_cg_single_reduction"], Options.Has);
-        Inverse inverse = kind == LinearSolverKind.Direct ? Inverse.FreshFactor
-            : Options.Has("pc_type") ? Inverse.Users : Inverse.Multigrid;
-        var solver = new LinearSolver(functional, boundary, inverse, followsCg ? bound : null, phases);
+        bool isDirect = kind == LinearSolverKind.Direct;
+        Inverse inverse = isDirect ? Inverse.Factor : Options.Has("pc_type") ? Inverse.Users : Inverse.Multigrid;
+        var solver = new LinearSolver(functional, boundary, inverse, followsCg ? bound : null, phases) { IsDirect = isDirect };
         solver.ksp.SetFromOptions();
         return solver;
     }
@@ -118,8 +117,8 @@ internal sealed class LinearSolver : IDisposable
     /// <summary>Sets the preconditioner up for the present Jacobian, unless it is close enough to the last.</summary>
     public void Prepare()
     {
-        // Without CG around it, a factorisation must be of the very matrix.
-        if (functional.Drift - driftAtSetUp <= (isDirect || (multigrid is null && bound is null) ? 0 : DriftAllowed))
+        // A method of the user's may be a bare factorisation, which must be of the very matrix too.
+        if (functional.Drift - driftAtSetUp <= (IsDirect || (multigrid is null && bound is null) ? 0 : DriftAllowed))
             return;
         driftAtSetUp = functional.Drift;
         using Phases.Scope phase = phases.Enter("preconditioner");
@@ -196,7 +195,7 @@ internal sealed class LinearSolver : IDisposable
             bound.Start(norm * norm, bends ? BendingEigenvalue / functional.WeightOfMeans : double.PositiveInfinity);
         else
             bound.Step(curvature, norm * norm);
-        bool isDone = bound.Remaining <= allowed(bound.Decrease) && (iteration > 0 || !isDirect || norm == 0);
+        bool isDone = bound.Remaining <= allowed(bound.Decrease) && (iteration > 0 || !IsDirect || norm == 0);
         return isDone || space.World.IsStopping ? KspVerdict.Converged : KspVerdict.Continue;
     }
 }

@@ -34,6 +34,8 @@ internal static class Uniqueness
         {
             foreach ((BoundaryCondition condition, int facet, List<int> cells) in mesh.BoundaryPatches(model.ConditionOf))
             {
+                if (heldOn[condition].Length == 0)
+                    continue;
                 double[] points = Interpolation.Points(mesh, cells, rule.OnFacet(facet).Points, facet);
                 foreach (PointFunction[] direction in heldOn[condition])
                 {

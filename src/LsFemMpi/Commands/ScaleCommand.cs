@@ -77,7 +77,7 @@ internal sealed class ScaleCommand : ExplainedCommand
             throw new InputException($"--only {chosen}: this is not among --ranks. Give one of {string.Join(", ", counts)}.");
         Problem problem = problemArguments.Read(parsed);
         string folder =
-            parsed.GetValue(output) ?? Path.Combine("results", $"{problem.Name}-{(parsed.GetValue(weak) ? "weak" : "strong")}");
+            parsed.GetValue(output) ?? ProblemArguments.DefaultFolder(problem) + (parsed.GetValue(weak) ? "-weak" : "-strong");
         var study =
             new ScalingStudy(problem.Draft.Resolve(), parsed.GetValue(launcher)!, problemArguments.Words(parsed), petscOptions);
 
