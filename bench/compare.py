@@ -76,7 +76,7 @@ def run(solver: list[str], job: Job, ranks: int = 2) -> Run:
             sys.exit(f"{' '.join(command)} failed:\n{finished.stderr}")
         levels = json.loads(Path(folder, "result.json").read_text())["levels"]
         megabytes = sum(map(int, peaks.read_text().split())) * 1024 / 1e6
-        by_phase = sum((Counter(level.get("seconds")) for level in levels if solver == PROGRAM), Counter())
+        by_phase = sum((Counter(level["seconds"]) for level in levels), Counter())
         return Run(seconds, megabytes, levels[-1]["dofs"], levels[-1]["estimator"], by_phase)
 
 
