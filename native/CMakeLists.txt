@@ -48,6 +48,10 @@ add_library(metisnet MODULE metis_shim.c)
 target_include_directories(metisnet SYSTEM PRIVATE "${METIS_INCLUDE_DIR}")
 target_link_libraries(metisnet PRIVATE "${METIS_LIBRARY}" m)
 
-set(libraries mpi_adapter mpicounter petscnet metisnet)
+add_library(lsfemfunctions MODULE functions.c)
+target_compile_options(lsfemfunctions PRIVATE -O2 -fopenmp-simd -fno-math-errno)
+target_link_libraries(lsfemfunctions PRIVATE m)
+
+set(libraries mpi_adapter mpicounter petscnet metisnet lsfemfunctions)
 add_custom_target(native DEPENDS ${libraries})
 set(native_libraries ${libraries} PARENT_SCOPE)

@@ -13,8 +13,7 @@ internal sealed class AdaptiveLoop(RefinementSettings settings, LevelSolver solv
     {
         while (!settings.IsMetBy(level.Estimate!) && refiner.MayRefine)
         {
-            int[]? marked = refiner.Mark(level, level.Estimate!.Indicators);
-            if (refiner.Refine(level, marked, settings.MaxDofs) is not { } refinement)
+            if (refiner.MarkAndRefine(level) is not { } refinement)
                 break;
             solver.Release();
             level = SolveAndEstimate(refiner.Transfer(level, refinement));

@@ -55,20 +55,24 @@ internal static class Marking
         return [.. marked];
     }
 
+    /// <summary>How often a cell can be bisected before it runs out of digits.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static int MostBisections(Mesh mesh, int cell)
+    {
+        ReadOnlySpan<double> first = mesh.Vertex(mesh.Cell(cell)[0]);
+        ReadOnlySpan<double> second = mesh.Vertex(mesh.Cell(cell)[1]);
+        (double edge, double distance) = (0, 0);
+        for (int axis = 0; axis < first.Length; axis++)
+            (edge, distance) = (edge + Math.Abs(first[axis] - second[axis]), distance + Math.Abs(first[axis]));
+        return mesh.Dimension * (1 + Math.Clamp(Math.ILogB(edge / (Resolution * distance)), -1, 60));
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static double[] Refinable(Mesh mesh, double[] indicators)
     {
         var usable = new double[indicators.Length];
         for (int cell = 0; cell < usable.Length; cell++)
-        {
-            ReadOnlySpan<double> first = mesh.Vertex(mesh.Cell(cell)[0]);
-            ReadOnlySpan<double> second = mesh.Vertex(mesh.Cell(cell)[1]);
-            (double edge, double distance) = (0, 0);
-            for (int axis = 0; axis < first.Length; axis++)
-                (edge, distance) = (edge + Math.Abs(first[axis] - second[axis]), distance + Math.Abs(first[axis]));
-            usable[cell] = edge > Resolution * distance ? indicators[cell] : 0;
-        }
-
+            usable[cell] = MostBisections(mesh, cell) > 0 ? indicators[cell] : 0;
         return usable;
     }
 

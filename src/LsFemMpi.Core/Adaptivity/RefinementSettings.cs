@@ -15,6 +15,9 @@ internal enum RefinementMode
 internal sealed record RefinementSettings(
     RefinementMode Mode, double Theta, double Tau, double? Tolerance, double? RelativeTolerance, int? Levels, long? MaxDofs)
 {
+    /// <summary>Whether a large mesh may be refined by several levels' worth at once.</summary>
+    public bool Leaps { get; init; } = true;
+
     /// <summary>The key that gives <see cref="Levels"/>.</summary>
     public Place LevelsPlace { get; init; }
 

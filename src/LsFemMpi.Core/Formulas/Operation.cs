@@ -1,7 +1,7 @@
 namespace LsFemMpi.Formulas;
 
 /// <summary>What a node computes. A negation is a product with -1, and a difference a sum with a negation.</summary>
-/// <remarks>From <see cref="Sqrt"/> on, the names are those of <see cref="Math"/>, where kernels look them up.</remarks>
+/// <remarks>Kernels look the names up: from <see cref="Sqrt"/> on in .NET's vectors, from <see cref="Pow"/> on in C.</remarks>
 internal enum Operation
 {
     Constant,

@@ -22,7 +22,7 @@ internal sealed record Operand(Node Node, bool IsNegated);
 
 internal enum InstructionKind
 {
-    /// <summary>The operation of the one target.</summary>
+    /// <summary>The operation of the target.</summary>
     Plain,
 
     /// <summary>a*b + c.</summary>
@@ -31,20 +31,17 @@ internal enum InstructionKind
     /// <summary>Compares a with b, and takes c or d.</summary>
     CompareAndSelect,
 
-    /// <summary>Has two targets: the sine and the cosine.</summary>
-    SinCos,
-
     /// <summary>Has no target, and writes its operand to <see cref="Instruction.Result"/>.</summary>
     Store,
 }
 
 internal sealed record Instruction(
-    InstructionKind Kind, Operation Operation, Node[] Targets, Operand[] Operands, Slot? Result = null);
+    InstructionKind Kind, Operation Operation, Node? Target, Operand[] Operands, Slot? Result = null);
 
 /// <summary>Chooses the instructions of a kernel, orders them for few live values, and cuts them into stages.</summary>
 internal sealed class Schedule
 {
-    /// <summary>The first slots of the scratch memory hold the arguments of functions that go lane by lane.</summary>
+    /// <summary>The first slots of the scratch memory hold the arguments of functions that work on memory.</summary>
     public const int ArgumentSlots = 2;
 
     // The JIT stops optimising a method at 20,000 IL instructions or 8,000 uses of locals. An instruction here takes
@@ -54,8 +51,6 @@ internal sealed class Schedule
     private readonly Dictionary<Node, Slot> inputs = [];
     private readonly Dictionary<Node, Slot> passedOn = [];
     private readonly Dictionary<Node, Usage> usages = [];
-    private readonly Dictionary<Node, Node> sines = [];
-    private readonly Dictionary<Node, Node> cosines = [];
 
     public Schedule(IReadOnlyList<Node> outputs, KernelInputs given)
     {
@@ -70,7 +65,7 @@ internal sealed class Schedule
         Stages = [.. Order(outputs).Chunk(StageLength)];
         foreach (Instruction[] stage in Stages)
         {
-            HashSet<Node> own = [.. stage.SelectMany(instruction => instruction.Targets)];
+            HashSet<Node?> own = [.. stage.Select(instruction => instruction.Target)];
             foreach (Operand operand in stage.SelectMany(instruction => instruction.Operands))
             {
                 if (IsComputed(operand.Node) && !own.Contains(operand.Node))
@@ -106,9 +101,6 @@ internal sealed class Schedule
                 below.Readers++;
                 usage.Height = Math.Max(usage.Height, below.Height + 1);
             }
-
-            if (node.Operation is Operation.Sin or Operation.Cos)
-                (node.Operation == Operation.Sin ? sines : cosines)[node.Operands[0]] = node;
         }
 
         foreach (Node output in outputs)
@@ -119,11 +111,11 @@ internal sealed class Schedule
     private List<Instruction> Order(IReadOnlyList<Node> outputs)
     {
         var order = new List<Instruction>();
-        var done = new HashSet<Node>();
+        var done = new HashSet<Node?>();
         var pending = new Stack<Instruction>();
         for (int index = 0; index < outputs.Count; index++)
         {
-            pending.Push(new(InstructionKind.Store, default, [], [Read(outputs[index])], new Slot(Storage.Results, index)));
+            pending.Push(new(InstructionKind.Store, default, null, [Read(outputs[index])], new Slot(Storage.Results, index)));
             while (pending.TryPeek(out Instruction? instruction))
             {
                 Node? tallest = null;
@@ -141,7 +133,7 @@ internal sealed class Schedule
                 }
 
                 order.Add(pending.Pop());
-                done.UnionWith(instruction.Targets);
+                done.Add(instruction.Target);
             }
         }
 
@@ -157,19 +149,16 @@ internal sealed class Schedule
             case Operation.Add when Array.FindLastIndex(operands, CanFuse) is >= 0 and var fused:
                 var (product, isNegated) = operands[fused];
                 Operand factor = Read(product.Operands[0]);
-                return new(InstructionKind.MultiplyAdd, node.Operation, [node],
+                return new(InstructionKind.MultiplyAdd, node.Operation, node,
                     [factor with { IsNegated = factor.IsNegated != isNegated }, Read(product.Operands[1]), operands[1 - fused]]);
             case Operation.Select when first.IsComparison && IsComputed(first):
-                return new(InstructionKind.CompareAndSelect, first.Operation, [node],
+                return new(InstructionKind.CompareAndSelect, first.Operation, node,
                     [Read(first.Operands[0]), Read(first.Operands[1]), operands[1], operands[2]]);
             case Operation.Select:
-                return new(InstructionKind.CompareAndSelect, Operation.Equal, [node],
+                return new(InstructionKind.CompareAndSelect, Operation.Equal, node,
                     [operands[0], Read(node.Graph.Zero), operands[2], operands[1]]);
-            case Operation.Sin or Operation.Cos
-                when sines.TryGetValue(first, out Node? sine) && cosines.TryGetValue(first, out Node? cosine):
-                return new(InstructionKind.SinCos, node.Operation, [sine, cosine], operands);
             default:
-                return new(InstructionKind.Plain, node.Operation, [node], operands);
+                return new(InstructionKind.Plain, node.Operation, node, operands);
         }
     }
 

@@ -2,6 +2,8 @@ using System.Numerics;
 using System.Reflection;
 using System.Reflection.Emit;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using LsFemMpi.Parallel;
 
 namespace LsFemMpi.Formulas;
 
@@ -23,6 +25,8 @@ internal sealed unsafe class StageEmitter
     private const byte Size = 8;
     private const byte Offset = 9;
     private const byte End = 10;
+
+    private static readonly Lazy<nint> Functions = new(NativeDependency.Functions.Load);
 
     private readonly Schedule schedule;
     private readonly VectorMethods vectors;
@@ -62,8 +66,8 @@ internal sealed unsafe class StageEmitter
                     freeLocals.Push(local);
             }
 
-            for (int i = instruction.Targets.Length - 1; i >= 0; i--)
-                Keep(instruction.Targets[i], lastReader.ContainsKey(instruction.Targets[i]));
+            if (instruction.Target is { } target)
+                Keep(target, lastReader.ContainsKey(target));
         }
 
         code.Emit(OpCodes.Ldarg_S, Offset);
@@ -76,19 +80,9 @@ internal sealed unsafe class StageEmitter
         return method.CreateDelegate<Stage>(tables.ToArray());
     }
 
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private static void MapOne(double* values, int lanes, delegate*<double, double> function)
-    {
-        for (int lane = 0; lane < lanes; lane++)
-            values[lane] = function(values[lane]);
-    }
-
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private static void MapTwo(double* values, int lanes, delegate*<double, double, double> function)
-    {
-        for (int lane = 0; lane < lanes; lane++)
-            values[lane] = function(values[lane], values[lanes + lane]);
-    }
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
+    private static void Map(double* values, int lanes, delegate* unmanaged[SuppressGCTransition]<double*, int, void> function) =>
+        function(values, lanes);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static void MapTable(double* values, int lanes, Table table, bool isSlope)
@@ -97,7 +91,7 @@ internal sealed unsafe class StageEmitter
             values[lane] = isSlope ? table.SlopeAt(values[lane]) : table.ValueAt(values[lane]);
     }
 
-    // Leaves the instruction's targets on the stack.
+    // Leaves the instruction's target on the stack.
     private void Compute(Instruction instruction)
     {
         Operand[] operands = instruction.Operands;
@@ -115,19 +109,7 @@ internal sealed unsafe class StageEmitter
                 Load(operands[3]);
                 code.Emit(OpCodes.Call, vectors.Method("ConditionalSelect", 3));
                 break;
-            case InstructionKind.SinCos:
-                Call("SinCos", operands);
-                Type pair = vectors.Method("SinCos", 1).ReturnType;
-                LocalBuilder both = code.DeclareLocal(pair);
-                code.Emit(OpCodes.Stloc, both);
-                foreach (string field in (string[])["Item1", "Item2"])
-                {
-                    code.Emit(OpCodes.Ldloc, both);
-                    code.Emit(OpCodes.Ldfld, pair.GetField(field)!);
-                }
-
-                break;
-            case InstructionKind.Plain when instruction.Targets[0].Table is { } table:
+            case InstructionKind.Plain when instruction.Target!.Table is { } table:
                 LookUp(table, instruction.Operation == Operation.Slope, operands[0]);
                 break;
             default:
@@ -158,11 +140,10 @@ internal sealed unsafe class StageEmitter
                 code.Emit(OpCodes.Call, vectors.Method("op_BitwiseAnd", 2));
                 break;
             case Operation.Sqrt or Operation.Abs or Operation.Min or Operation.Max:
-            case Operation.Exp or Operation.Log or Operation.Sin or Operation.Cos:
                 Call(operation.ToString(), operands);
                 break;
             default:
-                LaneByLane(operation, operands);
+                CallNative(operation, operands);
                 break;
         }
     }
@@ -177,16 +158,16 @@ internal sealed unsafe class StageEmitter
         code.Emit(OpCodes.Call, vectors.Method(name, operands.Length));
     }
 
-    private void LaneByLane(Operation operation, Operand[] operands)
+    private void CallNative(Operation operation, Operand[] operands)
     {
         for (int i = 0; i < operands.Length; i++)
             Store(new Slot(Storage.Scratch, i), operands[i]);
         var first = new Slot(Storage.Scratch, 0);
         Address(first);
         code.Emit(OpCodes.Ldc_I4, vectors.Bytes / sizeof(double));
-        code.Emit(OpCodes.Ldftn, typeof(Math).GetMethod(operation.ToString())!);
-        string map = operands.Length == 1 ? nameof(MapOne) : nameof(MapTwo);
-        code.Emit(OpCodes.Call, typeof(StageEmitter).GetMethod(map, BindingFlags.NonPublic | BindingFlags.Static)!);
+        code.Emit(OpCodes.Ldc_I8, NativeLibrary.GetExport(Functions.Value, $"lsfem_{operation}".ToLowerInvariant()));
+        code.Emit(OpCodes.Conv_I);
+        code.Emit(OpCodes.Call, typeof(StageEmitter).GetMethod(nameof(Map), BindingFlags.NonPublic | BindingFlags.Static)!);
         Load(first);
     }
 

@@ -57,14 +57,14 @@ internal static unsafe class CellMatrices
 {
     private const int Lanes = Kernel.Lanes;
 
-    /// <summary>Collective. Adds the terms that are asked for to the blocks, and returns their assembled diagonal.</summary>
-    public static double[] Compute(Functional functional, Func<FunctionalTerm, bool> counts, params CellBlock[] blocks)
+    /// <summary>Collective. Adds all terms to the blocks, and returns their assembled diagonal.</summary>
+    public static double[] Compute(Functional functional, params CellBlock[] blocks)
     {
         Space space = functional.Space;
         var diagonal = new double[space.Size];
         fixed (double* uniform = functional.Uniform, target = diagonal)
         {
-            foreach (LinearizedTerm term in functional.Terms.Where(term => counts(term.Term)))
+            foreach (LinearizedTerm term in functional.Terms)
                 Add(term, uniform, target, blocks);
         }
 

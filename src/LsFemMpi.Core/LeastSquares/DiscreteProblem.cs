@@ -17,6 +17,12 @@ internal sealed record DiscreteProblem(
     /// <summary>For each field with equations in the mean, their weight against that of its law.</summary>
     public IReadOnlyDictionary<Field, double> WeightsOfMeans { get; init; } = new Dictionary<Field, double>();
 
+    /// <summary>Whether it minimises a potential energy, and has no residuals.</summary>
+    public bool IsOfEnergy { get; init; }
+
+    /// <summary>Whether the operator is only the symmetric part of the derivative. See <see cref="VirtualWork"/>.</summary>
+    public bool IsSymmetrized { get; init; }
+
     /// <summary>What takes the free motions out of a step, if there are any.</summary>
     public MeanZero? MeanZero { get; init; }
 
@@ -32,19 +38,39 @@ internal sealed record DiscreteProblem(
         }
     }
 
+    /// <summary>Collective. The problems that are solved in turn for some unknowns, with a rule of some degree.</summary>
+    /// <remarks>That is one, but for an unknown with an energy: its value minimises that, and its flux then minimises F.</remarks>
+    public static IEnumerable<DiscreteProblem> Stages(Domain domain, IReadOnlyList<Unknown> unknowns, int degree)
+    {
+        Model model = domain.Model;
+        Unknown[] plain = [.. unknowns.Where(unknown => !model.Scales[unknown.Index].UsesEnergy)];
+        if (plain.Length > 0)
+            yield return Of(domain, plain, degree);
+        foreach (Unknown unknown in unknowns.Except(plain))
+        {
+            bool isSymmetric = model.Work.All(work => work.Unknown != unknown || work.IsSymmetric);
+            DiscreteProblem energy = Of(domain, [unknown], [unknown.Value], new(domain.Space, domain.WorkFor(unknown), degree), null);
+            yield return energy with { IsOfEnergy = true, IsSymmetrized = !isSymmetric, IsLinear = energy.IsLinear && isSymmetric };
+            yield return Of(domain, [unknown], [unknown.Flux!], new(domain.Space, domain.TermsFor([unknown], [unknown.Flux!]), degree), null);
+        }
+    }
+
     /// <summary>Collective. Some unknowns' equations, with a rule of some degree.</summary>
     /// <remarks>
     /// With <paramref name="held"/>, those dofs are fixed in place of the boundary's, and leave no motion free.
     /// </remarks>
     public static DiscreteProblem Of(Domain domain, IReadOnlyList<Unknown> unknowns, int degree, EssentialBoundary? held = null)
     {
+        Field[] fields = Unknown.FieldsOf(unknowns);
+        return Of(domain, unknowns, fields, new Functional(domain.Space, domain.TermsFor(unknowns, fields), degree), held);
+    }
+
+    private static DiscreteProblem Of(Domain domain, IReadOnlyList<Unknown> unknowns, Field[] fields, Functional functional, EssentialBoundary? held)
+    {
         Model model = domain.Model;
-        var functional = new Functional(domain.Space, domain.TermsFor(unknowns), degree);
-        bool isLinear = unknowns.Count == model.Unknowns.Length ? model.IsLinear : model.IsLinearIn(unknowns);
-        EssentialBoundary boundary = held ?? domain.Constrain(unknowns);
-        RigidMotion[] free =
-            [.. model.FreeMotions.Where(motion => held is null && unknowns.Contains(model.Unknowns[motion.Unknown]))];
-        return new(functional, Unknown.FieldsOf(unknowns), boundary, isLinear)
+        EssentialBoundary boundary = held ?? domain.Constrain(unknowns, fields);
+        RigidMotion[] free = [.. model.FreeMotions.Where(motion => held is null && fields.Contains(model.Unknowns[motion.Unknown].Value))];
+        return new(functional, fields, boundary, model.IsLinearIn(unknowns, fields))
         {
             MeanZero = free.Length == 0 ? null : new MeanZero(domain, free, boundary),
             Unknowns = unknowns,

@@ -20,29 +20,35 @@ internal sealed class Domain(Space space, Forms forms)
     /// <summary>All cells.</summary>
     public IReadOnlyList<Part> Regions => field ??= CellsWhere(_ => true);
 
-    /// <summary>The facets that have more than constant values or fluxes, once for each unknown of which that holds.</summary>
+    /// <summary>The facets on which something must be integrated, once for each unknown of which that holds.</summary>
     public IReadOnlyList<(BoundaryCondition Condition, CellSet Facets)> Boundaries => field ??=
     [
         .. Model.Unknowns.SelectMany(unknown => Model.BoundaryPatches(space.Mesh, unknown))
-            .Where(patch => !patch.Condition.IsConstant)
+            .Where(patch => !patch.Condition.IsConstant || patch.Condition.Work is not null)
             .SelectMany(patch => Batched(patch.Cells, patch.Facet).Select(facets => (patch.Condition, facets))),
     ];
 
     /// <summary>The parts of the whole functional.</summary>
-    public IReadOnlyList<FunctionalTerm> Terms => field ??= TermsFor(Model.Unknowns);
+    public IReadOnlyList<FunctionalTerm> Terms => field ??= TermsFor(Model.Unknowns, Model.Symbols.Fields);
 
-    /// <summary>The parts of the functional of some unknowns' equations, as a function of those unknowns.</summary>
-    public FunctionalTerm[] TermsFor(IReadOnlyList<Unknown> unknowns) =>
+    /// <summary>The parts of the functional of some unknowns' equations, as a function of some fields.</summary>
+    public FunctionalTerm[] TermsFor(IReadOnlyList<Unknown> unknowns, IReadOnlyList<Field> fields) =>
     [
         .. Regions.SelectMany(region => region.Material.Residuals
             .Where(residual => unknowns.Contains(residual.Unknown))
             .GroupBy(residual => residual.InTheMean)
-            .Select(group => Term(region, [.. group], Unknown.FieldsOf(unknowns)))),
+            .Select(group => Term(region, [.. group], fields))),
         .. Boundaries
             .Where(part => part.Condition.Residuals.Count > 0 && unknowns.Contains(part.Condition.Unknown))
-            .Select(part =>
-                Term(new(part.Condition.Material, part.Facets), part.Condition.Residuals, Unknown.FieldsOf(unknowns))),
+            .Select(part => Term(new(part.Condition.Material, part.Facets), part.Condition.Residuals, fields)),
     ];
+
+    /// <summary>The parts of the derivative of an unknown's energy.</summary>
+    public IEnumerable<FunctionalTerm> WorkFor(Unknown unknown) =>
+        Regions.SelectMany(region => region.Material.Work.Select(work => (Part: region, Work: (VirtualWork?)work)))
+            .Concat(Boundaries.Select(part => (Part: new Part(part.Condition.Material, part.Facets), part.Condition.Work)))
+            .Where(its => its.Work is { } work && work.Unknown == unknown && !Array.TrueForAll(work.Factors, factor => factor.IsZero))
+            .Select(its => new FunctionalTerm(its.Part.Cells, its.Part.Material, forms.Of(its.Part.Cells, its.Work!)));
 
     /// <summary>Some residuals on a part, as functions of some fields.</summary>
     public FunctionalTerm Term(Part part, IReadOnlyList<Residual> residuals, IReadOnlyList<Field> fields) =>
@@ -74,9 +80,10 @@ internal sealed class Domain(Space space, Forms forms)
     public Part[] FacetsOf(BoundaryCondition condition) =>
         [.. Boundaries.Where(part => part.Condition == condition).Select(part => new Part(condition.Material, part.Facets))];
 
-    /// <summary>Collective. The dofs that some unknowns' boundary conditions fix.</summary>
-    public EssentialBoundary Constrain(IEnumerable<Unknown> unknowns) => new(space, unknowns.SelectMany(unknown =>
-        EssentialBoundary.Patches(space.Mesh, (cell, facet) => Model.ConditionOf(unknown, cell, facet).Constraints)));
+    /// <summary>Collective. The dofs of some fields that some unknowns' boundary conditions fix.</summary>
+    public EssentialBoundary Constrain(IEnumerable<Unknown> unknowns, IReadOnlyList<Field> fields) => new(space, unknowns
+        .SelectMany(unknown => EssentialBoundary.Patches(space.Mesh, (cell, facet) => Model.ConditionOf(unknown, cell, facet).Constraints))
+        .Where(patch => fields.Contains(patch.Constraint.Field)));
 
     /// <summary>Collective. The integrals over all cells of some expressions.</summary>
     public double[] Integrate(Node[] integrands, State state) => Integrate(Regions, integrands.Length, _ => integrands, state);

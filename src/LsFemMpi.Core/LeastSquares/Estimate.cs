@@ -1,10 +1,10 @@
 namespace LsFemMpi.LeastSquares;
 
-/// <summary>The squared errors of a field's gradient or strain, and of its flux in H(div).</summary>
+/// <summary>The squared errors of a field's gradient or strain, and of its flux.</summary>
 internal sealed record Errors(double Value, double Flux);
 
 /// <summary>What is measured of one unknown, in its own units. All are squared, and the same on all ranks.</summary>
-/// <param name="Functional">The share of its equations in F.</param>
+/// <param name="Functional">The share of its equations in the squared estimator.</param>
 /// <param name="Oscillation">The part of its boundary data that the spaces miss.</param>
 /// <param name="Size">The norm of its flux, or what stands in for that where the flux vanishes.</param>
 /// <param name="Errors">If the exact solution is known.</param>
@@ -19,7 +19,10 @@ internal sealed record Estimate(double[] Indicators, UnknownEstimate[] Unknowns,
     /// <summary>The functional that round-off alone would cause.</summary>
     public double Floor { get; init; }
 
-    /// <summary>F.</summary>
+    /// <summary>F, which is larger than <see cref="Functional"/> where a source oscillates.</summary>
+    public double Minimized { get; init; }
+
+    /// <summary>The squared estimator: F, with the balances as <see cref="BalanceEstimate"/> weights them.</summary>
     public double Functional => Total(unknown => unknown.Functional);
 
     public double Oscillation => Total(unknown => unknown.Oscillation);

@@ -21,7 +21,9 @@ internal static class Estimator
         // For each unknown: F, the oscillation, the size of the flux and of the law, and the two errors.
         const int Figures = 6;
         double[][] totals = [.. Enumerable.Range(0, Figures * unknowns.Length).Select(_ => new double[1])];
-        void Add(CellSet cells, Tabulation rule, Func<Unknown, Node[]> figures)
+        BalanceEstimate?[] ofBalances =
+            Array.ConvertAll(unknowns, unknown => IsWeighedByReach(model, unknown) ? new BalanceEstimate(domain, unknown) : null);
+        void Add(CellSet cells, Tabulation rule, Residual[] balances, Func<Unknown, Node[]> figures)
         {
             Node[][] integrands = Array.ConvertAll(unknowns, unknown => figures(unknown));
             Node indicator = symbols.Graph.Sum(integrands.Select((its, index) =>
@@ -31,30 +33,43 @@ internal static class Estimator
                 (indicator, indicators),
                 .. integrands.SelectMany((its, index) => its.Zip(totals.Skip(index * Figures))).Where(pair => !pair.First.IsZero),
             ];
-            domain.Forms.Values(cells, rule, Array.ConvertAll(wanted, pair => pair.Integrand))
-                .AddSums(state, Array.ConvertAll(wanted, pair => pair.Total));
+            Node[][] more = Array.ConvertAll(balances, balance => BalanceEstimate.Integrands(symbols, balance));
+            Integral integral =
+                domain.Forms.Values(cells, rule, [.. wanted.Select(pair => pair.Integrand), .. more.SelectMany(its => its)]);
+            double[][] targets = Array.ConvertAll(wanted, pair => pair.Total);
+            integral.ForEachBatch(state, batch =>
+            {
+                integral.AddSums(batch, targets);
+                for (int index = 0, first = targets.Length; index < more.Length; first += more[index++].Length)
+                    ofBalances[balances[index].Unknown.Index]!.Add(cells.CellsOf(batch), integral.Sums(first, more[index].Length));
+            });
         }
 
         foreach (FunctionalTerm term in domain.Terms)
         {
-            Add(term.Cells, term.Tabulation(degree), unknown =>
+            Add(term.Cells, term.Tabulation(degree), [.. term.Form.Balances], unknown =>
             [
                 term.Form.Density(unknown),
                 symbols.Graph.Zero,
                 .. term.IsOnBoundary || term.InTheMean
                     ? []
-                    : Sizes(symbols, term.Material, unknown).Select(each => each * symbols.Measure),
+                    : Sizes(model, term.Material, unknown).Select(each => each * symbols.Measure),
             ]);
         }
 
-        foreach ((BoundaryCondition condition, CellSet facets) in domain.Boundaries)
+        foreach ((BoundaryCondition condition, CellSet facets) in domain.Boundaries.Where(part => !part.Condition.IsConstant))
         {
             Node density = OscillationDensity(symbols, condition, space.Order) * symbols.Measure;
-            Add(facets, facets.Rule(degree), unknown =>
+            Add(facets, facets.Rule(degree), [], unknown =>
                 [symbols.Graph.Zero, unknown == condition.Unknown ? density : symbols.Graph.Zero]);
         }
 
-        double[] sums = Array.ConvertAll(totals, total => total[0]);
+        double[] weights = model.BalancesUnknowns ? state.Weights : [.. unknowns.Select(_ => 1.0)];
+        double minimized = unknowns.Sum(each =>
+            weights[each.Index] * (totals[each.Index * Figures][0] + (ofBalances[each.Index]?.InFull ?? 0)));
+        foreach (Unknown unknown in unknowns)
+            totals[unknown.Index * Figures][0] += ofBalances[unknown.Index]?.Finish(indicators, weights[unknown.Index]) ?? 0;
+        double[] sums = [.. totals.Select(total => total[0]), minimized];
         space.World.Sum(sums);
         UnknownEstimate[] estimates =
         [
@@ -64,7 +79,7 @@ internal static class Estimator
                 double.MaxNumber(sum[2], LeastShareOfLaw * sum[3]),
                 model.Physics.Exact.ContainsKey(unknown.Name) ? new Errors(sum[4], sum[5]) : null)),
         ];
-        return new Estimate(indicators, estimates, model.BalancesUnknowns ? state.Weights : [.. unknowns.Select(_ => 1.0)]);
+        return new Estimate(indicators, estimates, weights) { Minimized = sums[^1] };
     }
 
     /// <summary>Collective. Each unknown's errors in one vector against another.</summary>
@@ -72,7 +87,7 @@ internal static class Estimator
     {
         Symbols symbols = domain.Model.Symbols;
         Node[] densities =
-            [.. domain.Model.Unknowns.SelectMany(unknown => ErrorDensities(symbols, unknown, field => symbols.Other[field].All))];
+            [.. domain.Model.Unknowns.SelectMany(unknown => ErrorDensities(domain.Model, unknown, field => symbols.Other[field].All))];
         return [.. domain.Integrate(densities, new State(solution) { Other = reference }).Chunk(2)
             .Select(two => new Errors(two[0], two[1]))];
     }
@@ -86,8 +101,12 @@ internal static class Estimator
         return indicators;
     }
 
-    private static Node[] Sizes(Symbols symbols, Material material, Unknown unknown)
+    private static bool IsWeighedByReach(Model model, Unknown unknown) =>
+        model.Materials[0].Residuals.Any(residual => residual.Unknown == unknown && residual.WeightPerArea is not null);
+
+    private static Node[] Sizes(Model model, Material material, Unknown unknown)
     {
+        Symbols symbols = model.Symbols;
         (Weighting weighting, FieldSymbols value) = (material.Weightings[unknown.Index], symbols.Current[unknown.Value]);
         return
         [
@@ -97,17 +116,20 @@ internal static class Estimator
             weighting.SizeOfTermsIn(value.Derivatives),
             .. material.Exact[unknown.Value] is null
                 ? []
-                : ErrorDensities(symbols, unknown, field => symbols.WithDerivatives(field, material.Exact[field]!)),
+                : ErrorDensities(model, unknown, field => symbols.WithDerivatives(field, material.Exact[field]!)),
         ];
     }
 
-    private static Node[] ErrorDensities(Symbols symbols, Unknown unknown, Func<Field, Node[]> reference)
+    // In the norm that the estimator measures. That has the flux's divergence only where the balance's weight is given.
+    private static Node[] ErrorDensities(Model model, Unknown unknown, Func<Field, Node[]> reference)
     {
+        Symbols symbols = model.Symbols;
+        Range counted = IsWeighedByReach(model, unknown) ? ..^unknown.Components : ..;
         Node[] Error(Field field) => [.. symbols.Current[field].All.Zip(reference(field), (computed, known) => computed - known)];
         return
         [
             symbols.SumOfSquares(unknown.Strain(symbols, Error(unknown.Value))),
-            symbols.SumOfSquares(unknown.Flux is { } flux ? Error(flux) : []),
+            symbols.SumOfSquares(unknown.Flux is { } flux ? Error(flux)[counted] : []),
         ];
     }
 

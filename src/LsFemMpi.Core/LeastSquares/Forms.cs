@@ -23,6 +23,15 @@ internal sealed class Forms(Model model)
             : residualForms[key] = new ResidualForm(PullbackFor(cells), residuals, fields);
     }
 
+    /// <summary>A virtual work as a function of its own field, on cells like these.</summary>
+    public ResidualForm Of(CellSet cells, VirtualWork work)
+    {
+        string key = $"work {Key(cells, work.Factors)} in {work.Unknown.Name}";
+        return residualForms.TryGetValue(key, out ResidualForm? form)
+            ? form
+            : residualForms[key] = new ResidualForm(PullbackFor(cells), [], [work.Unknown.Value], work);
+    }
+
     /// <summary>What gives the values of some expressions at the points of a rule.</summary>
     public Integral Values(CellSet cells, Tabulation rule, IReadOnlyList<Node> values) =>
         new(cells, rule, Known(Key(cells, values), () => new CellKernel(PullbackFor(cells), values)));

@@ -42,12 +42,18 @@ internal sealed unsafe class Functional(Space space, IEnumerable<FunctionalTerm>
     /// <summary>Collective. Multiplies by R'ᵀR'. The input's ghosts are updated first.</summary>
     public void Apply(double[] input, double[] product)
     {
-        Space.UpdateGhosts(input);
         Array.Clear(product);
+        AddProduct(Terms, input, product);
+    }
+
+    /// <summary>Collective. Adds the product with some of the terms. The product's ghosts must be zero, and are spoilt.</summary>
+    public void AddProduct(LinearizedTerm[] some, double[] input, double[] product)
+    {
+        Space.UpdateGhosts(input);
         State step = linearizedAt! with { Other = input };
         fixed (double* uniform = Uniform, target = product)
         {
-            foreach (LinearizedTerm term in Terms)
+            foreach (LinearizedTerm term in some)
                 term.Apply(step, uniform, target);
         }
 

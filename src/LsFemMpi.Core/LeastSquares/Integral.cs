@@ -40,6 +40,8 @@ internal sealed unsafe class Integral
 
     public CellKernel Form { get; }
 
+    public Tabulation Tabulation => tabulation;
+
     public Quadrature Rule => tabulation.Rule;
 
     public int Points { get; }
@@ -89,6 +91,12 @@ internal sealed unsafe class Integral
                 value.Store(target + row * Lanes + lane);
         }
     }
+
+    /// <summary>Sets one row of the inputs to the same number at all points.</summary>
+    public void LoadRow(int row, double value) => new Span<double>(inputs.Start + row * RowLength, RowLength).Fill(value);
+
+    /// <summary>One row of the results after <see cref="Run"/>, by point and lane.</summary>
+    public double* Result(int row) => results.Start + row * RowLength;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run(int batch, double* stored, double* uniform)
@@ -172,26 +180,41 @@ internal sealed unsafe class Integral
     /// </param>
     public void AddSums(State state, params double[][] targets) => ForEachBatch(state, batch => AddSums(batch, targets));
 
+    /// <summary>After <see cref="Run"/>, some values' sums over the points, by value and lane. They overwrite the values.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public ReadOnlySpan<double> Sums(int first, int count)
+    {
+        double* start = Values + first * RowLength;
+        for (int value = 0; value < count; value++)
+        {
+            for (int lane = 0; lane < Lanes; lane += Vector<double>.Count)
+            {
+                Vector<double> sum = default;
+                for (int slot = value * RowLength + lane, end = (value + 1) * RowLength; slot < end; slot += Lanes)
+                    sum += Vector.Load(start + slot);
+                sum.Store(start + value * Lanes + lane);
+            }
+        }
+
+        return new ReadOnlySpan<double>(start, count * Lanes);
+    }
+
+    /// <summary>The same for the first values of one batch, after <see cref="Run"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void AddSums(int batch, double[][] targets)
+    {
+        ReadOnlySpan<int> cells = Cells.CellsOf(batch);
+        ReadOnlySpan<double> sums = Sums(0, targets.Length);
+        for (int value = 0; value < targets.Length; value++)
+        {
+            for (int lane = 0; lane < cells.Length; lane++)
+                targets[value][targets[value].Length == 1 ? 0 : cells[lane]] += sums[value * Lanes + lane];
+        }
+    }
+
     public int Count(FieldRows rows) => counts[rows.Of.Field];
 
     public int* Dofs(int batch, FieldRows rows) => Cells.Dofs(batch) + firstDofs[rows.Of.Field];
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddSums(int batch, double[][] targets)
-    {
-        ReadOnlySpan<int> cells = Cells.CellsOf(batch);
-        for (int value = 0; value < targets.Length; value++)
-        {
-            double* row = Values + value * RowLength;
-            for (int lane = 0; lane < cells.Length; lane++)
-            {
-                double sum = 0;
-                for (int slot = lane; slot < RowLength; slot += Lanes)
-                    sum += row[slot];
-                targets[value][targets[value].Length == 1 ? 0 : cells[lane]] += sum;
-            }
-        }
-    }
 
     private double* Table(FieldRows rows) => tables[rows.Of.Field]!.Start + rows.FirstQuantity * Points * Count(rows);
 }

@@ -4,7 +4,7 @@ using LsFemMpi.Spaces;
 
 namespace LsFemMpi.LeastSquares;
 
-/// <summary>The kernels for some residuals that share their points, each compiled when first needed.</summary>
+/// <summary>The kernels for some residuals that share their points, or for a virtual work. Each is compiled when needed.</summary>
 /// <remarks>
 /// Linearising stores at each point whatever the Jacobian needs of the iterate and the position. The operator then runs
 /// from those numbers, so its zero and constant blocks cost no memory.
@@ -24,78 +24,94 @@ internal sealed class ResidualForm
     private readonly Node[] step;
     private readonly Node[] entries;
     private readonly Node[] weights;
-    private readonly Node[] changes;
-    private readonly Node[] stored;
+
+    // The virtual work and its symmetric derivative along the step, as factors of all variables of a test function.
+    private readonly Node[] work;
+    private readonly Node[] stiffness;
+    private Jacobian? jacobian;
     private CellKernel? linearization;
     private CellKernel? partLoad;
     private CellKernel? action;
     private CellKernel? remainder;
     private CellKernel? linearizedDensity;
 
-    public ResidualForm(Pullback pullback, IReadOnlyList<Residual> residuals, IReadOnlyList<Field> fields)
+    public ResidualForm(Pullback pullback, IReadOnlyList<Residual> residuals, IReadOnlyList<Field> fields, VirtualWork? virtualWork = null)
     {
         (this.pullback, symbols, graph, this.residuals) = (pullback, pullback.Symbols, pullback.Symbols.Graph, residuals);
         (current, step) = (symbols.Current.Of(fields), symbols.Other.Of(fields));
         entries = [.. residuals.SelectMany(residual => residual.Damped)];
         weights = [.. residuals.SelectMany(each => each.Entries.Select(_ => each.TotalWeight(symbols) * symbols.Measure))];
 
-        // The Jacobian's action is either the chain rule step by step, or its entries times the step.
-        Node[] chained = graph.Tangent(entries, current.Zip(step).ToDictionary());
-        Node[][] columns = Array.ConvertAll(current, variable => symbols.Derivative(entries, variable));
-        Node Expanded(int row) => graph.Sum(columns.Select((column, index) => column[row] * step[index]));
-        Node[] expanded = [.. entries.Select((_, row) => Expanded(row))];
-        (changes, stored, _) = new[] { chained, expanded }.Select(Plan).MinBy(plan => plan.Cost);
+        Work = virtualWork;
+        work = ForAllFields([.. current.Select((_, index) => (Work?.Factors[index] ?? graph.Zero) * symbols.Measure)]);
+        stiffness = graph.Tangent(work, current.Zip(step).ToDictionary());
+        if (Work is { IsSymmetric: false })
+            stiffness = graph.Gradient([graph.Sum(stiffness.Zip(symbols.Other.All, (a, b) => a * b))], [graph.Constant(0.5)], symbols.Other.All);
     }
 
-    public int StoredCount => stored.Length;
+    public int StoredCount => Stored.Length;
 
-    public bool InTheMean => residuals[0].InTheMean;
+    public bool InTheMean => residuals is [{ InTheMean: true }, ..];
+
+    public VirtualWork? Work { get; }
 
     /// <summary>Tests with -R'ᵀR. Its values are the integrand of the functional, then the numbers to store.</summary>
-    public CellKernel Linearization => linearization ??= Linearize(entries);
+    public CellKernel Linearization => linearization ??= Linearize(entries, work);
 
     /// <summary>Like <see cref="Linearization"/>, for R(v) - (1 - load) R(start) with the start as the other field.</summary>
-    public CellKernel PartLoad => partLoad ??= Linearize(
-        [.. entries.Zip(At(step), (now, start) => now - (1 - symbols.Load) * start)]);
+    public CellKernel PartLoad => partLoad ??= Linearize(AtPartLoad(entries), AtPartLoad(work));
 
     /// <summary>Tests with R'ᵀR' times the other field.</summary>
     public CellKernel Action
     {
         get
         {
-            Node[] variables = Symbols.Variables(graph, "stored", stored.Length);
-            Node[] FromStore(Node[] nodes) => graph.Substitute(nodes, stored.Zip(variables).ToDictionary());
-            return action ??= new CellKernel(
-                pullback, [], FromStore(Normal(changes, InTheMean ? Counted(FromStore(changes)) : changes)), variables);
+            if (action is not null)
+                return action;
+            Node[] variables = Symbols.Variables(graph, "stored", Stored.Length);
+            Node[] FromStore(Node[] nodes) => graph.Substitute(nodes, Stored.Zip(variables).ToDictionary());
+            return action = new CellKernel(
+                pullback, [], FromStore(Normal(Changes, InTheMean ? Counted(FromStore(Changes)) : Changes)), variables);
         }
     }
 
     /// <summary>The integrand of F_lin, with the step as the other field.</summary>
     public CellKernel LinearizedDensity =>
-        linearizedDensity ??= new CellKernel(pullback, [Square([.. entries.Zip(changes, (entry, change) => entry + change)])]);
+        linearizedDensity ??= new CellKernel(pullback, [Square([.. entries.Zip(Changes, (entry, change) => entry + change)])]);
 
     /// <summary>The integrand of ‖R(v + δ) - R(v) - R'δ‖², with the step δ as the other field.</summary>
     public CellKernel Remainder
     {
         get
         {
-            Node[] after = At(current.Zip(step, (now, change) => now + change));
+            Node[] after = At(entries, current.Zip(step, (now, change) => now + change));
             return remainder ??=
-                new CellKernel(pullback, [Square([.. after.Select((entry, row) => entry - entries[row] - changes[row])])]);
+                new CellKernel(pullback, [Square([.. after.Select((entry, row) => entry - entries[row] - Changes[row])])]);
         }
     }
 
-    /// <summary>The integrand of one unknown's share of the functional, without its weight against the others.</summary>
-    public Node Density(Unknown unknown) => graph.Sum(residuals.Where(residual => residual.Unknown == unknown)
+    // R' times the step, and the nodes that are stored for it.
+    private Node[] Changes => (jacobian ??= Differentiate()).Changes;
+
+    private Node[] Stored => (jacobian ??= Differentiate()).Stored;
+
+    /// <summary>The balances that the estimator weights by how far they act.</summary>
+    public IEnumerable<Residual> Balances => residuals.Where(residual => residual.WeightPerArea is not null);
+
+    /// <summary>The integrand of one unknown's other residuals, without its weight against the other unknowns.</summary>
+    public Node Density(Unknown unknown) => graph.Sum(residuals.Except(Balances).Where(residual => residual.Unknown == unknown)
         .Select(residual => (Weight: residual.Weight * symbols.Measure, Entries: residual.Damped))
         .Select(its => its.Weight * symbols.SumOfSquares(its.Entries.Select(entry => Counted(entry, its.Weight)))));
 
-    // The residuals at another state.
-    private Node[] At(IEnumerable<Node> state) => graph.Substitute(entries, current.Zip(state).ToDictionary());
+    private Node[] At(Node[] expressions, IEnumerable<Node> state) =>
+        graph.Substitute(expressions, current.Zip(state).ToDictionary());
+
+    private Node[] AtPartLoad(Node[] expressions) =>
+        [.. expressions.Zip(At(expressions, step), (now, start) => now - (1 - symbols.Load) * start)];
 
     // A linear form has a factor for every field, also for those that are held.
-    private Node[] OnlyOwn(Node[] factors) =>
-        [.. factors.Zip(symbols.Current.All, (factor, variable) => current.Contains(variable) ? factor : graph.Zero)];
+    private Node[] ForAllFields(Node[] factors) =>
+        Array.ConvertAll(symbols.Current.All, variable => Array.IndexOf(current, variable) is >= 0 and var own ? factors[own] : graph.Zero);
 
     private Node[] Weighted(Node[] values) => [.. values.Zip(weights, (value, weight) => weight * value)];
 
@@ -107,15 +123,27 @@ internal sealed class ResidualForm
     private Node Square(Node[] values) =>
         graph.Sum(Weighted(Counted(values)).Zip(Counted(values), (weighted, value) => weighted * value));
 
-    private Node[] Normal(Node[] linear, Node[] counted) => graph.Gradient(linear, Weighted(counted), symbols.Other.All);
+    private Node[] Normal(Node[] linear, Node[] counted) =>
+        [.. graph.Gradient(linear, Weighted(counted), symbols.Other.All).Zip(stiffness, (normal, more) => normal + more)];
 
-    private CellKernel Linearize(Node[] values) => new(
-        pullback,
-        [Square(values), .. stored],
-        OnlyOwn(graph.Gradient(entries, Array.ConvertAll(Weighted(Counted(values)), value => -value), symbols.Current.All)));
+    private CellKernel Linearize(Node[] values, Node[] forces)
+    {
+        Node[] gradient = ForAllFields(graph.Gradient(entries, Array.ConvertAll(Weighted(Counted(values)), value => -value), current));
+        return new(pullback, [Square(values), .. Stored], [.. gradient.Zip(forces, (descent, force) => descent - force)]);
+    }
+
+    // The Jacobian's action is either the chain rule step by step, or its entries times the step.
+    private Jacobian Differentiate()
+    {
+        Node[][] columns = Array.ConvertAll(current, variable => symbols.Derivative(entries, variable));
+        Node Expanded(int row) => graph.Sum(columns.Select((column, index) => column[row] * step[index]));
+        Jacobian chained = Plan(graph.Tangent(entries, current.Zip(step).ToDictionary()));
+        Jacobian expanded = entries.Length == 0 ? chained : Plan([.. entries.Select((_, row) => Expanded(row))]);
+        return expanded.Cost < chained.Cost ? expanded : chained;
+    }
 
     // What the operator reads of the point: the last nodes that know the iterate or the position, but not the step.
-    private (Node[] Changes, Node[] Stored, int Cost) Plan(Node[] linear)
+    private Jacobian Plan(Node[] linear)
     {
         HashSet<Node> ofPoint = [.. symbols.Current.All, .. symbols.Previous.All, .. symbols.Position];
         HashSet<Node> ofStep = [.. symbols.Other.All, symbols.Measure];
@@ -135,6 +163,8 @@ internal sealed class ResidualForm
         }
 
         Node[] distinct = [.. frontier.Distinct()];
-        return (linear, distinct, CostOfStoring * distinct.Length + ofStep.Count);
+        return new(linear, distinct, CostOfStoring * distinct.Length + ofStep.Count);
     }
+
+    private sealed record Jacobian(Node[] Changes, Node[] Stored, int Cost);
 }

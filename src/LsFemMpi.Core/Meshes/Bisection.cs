@@ -18,10 +18,10 @@ internal sealed class Bisection
     private TreeNode[] nodes;
     private int count;
 
-    private Bisection(Mesh mesh, int markedCount)
+    private Bisection(Mesh mesh, long expected)
     {
         (this.mesh, midpoints, corners, count) = (mesh, new Midpoints(mesh), mesh.Corners, mesh.CellCount);
-        int capacity = count + markedCount * (2 << mesh.Dimension) + count / 2 + 2;
+        int capacity = checked((int)(count + expected + expected / 2 + count / 2 + 2));
         (vertices, facetLabels, nodes) = (new int[capacity * corners], new int[capacity * corners], new TreeNode[capacity]);
         mesh.Cells.CopyTo(vertices, 0);
         mesh.FacetLabels.CopyTo(facetLabels, 0);
@@ -32,9 +32,26 @@ internal sealed class Bisection
     /// <summary>Collective. Bisects each marked cell once for each dimension, and others as conformity needs.</summary>
     public static Refinement Refine(Mesh mesh, IReadOnlyCollection<int> marked)
     {
-        var bisection = new Bisection(mesh, marked.Count);
+        var times = new byte[mesh.CellCount];
         foreach (int cell in marked)
-            bisection.Bisect(cell, mesh.Dimension);
+            times[cell] = (byte)mesh.Dimension;
+        return Refine(mesh, times);
+    }
+
+    /// <summary>Collective. Bisects each cell so many times, and more where conformity needs it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static Refinement Refine(Mesh mesh, ReadOnlySpan<byte> times)
+    {
+        long expected = 0;
+        foreach (byte its in times)
+            expected += (2L << its) - 2;
+        var bisection = new Bisection(mesh, expected);
+        for (int cell = 0; cell < times.Length; cell++)
+        {
+            if (times[cell] > 0)
+                bisection.Bisect(cell, times[cell]);
+        }
+
         do
         {
             bisection.Close();

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using LsFemMpi.Parallel;
 
 namespace LsFemMpi.Meshes;
@@ -49,6 +50,26 @@ internal sealed record Mesh
 
     public ReadOnlySpan<double> Vertex(int vertex) => Coordinates.AsSpan(vertex * Dimension, Dimension);
 
+    /// <summary>The square of the longest straight edge.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double SquaredDiameter(int cell)
+    {
+        ReadOnlySpan<int> corners = Cell(cell);
+        (double[] coordinates, int dimension, double longest) = (Coordinates, Dimension, 0);
+        for (int first = 0; first < dimension; first++)
+        {
+            foreach (int second in corners[(first + 1)..])
+            {
+                double squared = 0;
+                for (int one = corners[first] * dimension, other = second * dimension, end = one + dimension; one < end; one++, other++)
+                    squared += (coordinates[one] - coordinates[other]) * (coordinates[one] - coordinates[other]);
+                longest = double.MaxNative(longest, squared);
+            }
+        }
+
+        return longest;
+    }
+
     public bool IsCurved(int cell) => Bulges.Has(cell);
 
     /// <summary>What a cell's map adds to the affine one: a vector for each of the <see cref="Bubbles"/>, or nothing.</summary>
@@ -95,9 +116,9 @@ internal sealed record Mesh
     public List<int> BoundaryFacets()
     {
         var facets = new List<int>();
-        for (int start = 0; FacetLabels.AsSpan(start)
-            .IndexOfAnyExcept(MeshGroups.Interior) is >= 0 and int next; start += next + 1)
-            facets.Add(start + next);
+        int Next(int start) => FacetLabels.AsSpan(start).IndexOfAnyExcept(MeshGroups.Interior) is >= 0 and int at ? start + at : -1;
+        for (int slot = Next(0); slot >= 0; slot = Next(slot + 1))
+            facets.Add(slot);
         return facets;
     }
 

@@ -25,6 +25,7 @@ internal sealed class BoundaryCondition
         {
             (Constraints, Springs, HasKinks) = ([], [symbols.Normal], shape.Value.HasKinks);
             Residuals = Sliding(Tensor.Vector(shape.Value.Normal));
+            Work = material.Laws.ContainsKey(unknown) ? VirtualWork.OfSliding(material, unknown, Tensor.Vector(shape.Value.Normal)) : null;
             return;
         }
 
@@ -46,6 +47,9 @@ internal sealed class BoundaryCondition
         Springs = Array.ConvertAll(fluxes, Spring);
         if (unknown.Components > 1 && Graph.DependsOn(Springs.SelectMany(spring => spring), symbols.Normal))
             fluxes = symbols.Graph.Substitute(fluxes, symbols.Normal.Zip(shape.Value.Normal).ToDictionary());
+        Node[] loads = [.. Fluxes.Select((flux, row) => values[row] is not null ? symbols.Graph.Zero : robin.Contains(row) ? fluxes[robin.IndexOf(row)] : flux)];
+        if (material.Laws.ContainsKey(unknown) && !Array.TrueForAll(loads, load => load.IsZero))
+            Work = VirtualWork.OfFluxes(material, unknown, loads);
         Node[] misfits = [.. robin.Zip(fluxes, (row, flux) => symbols.Trace(unknown.Flux!, row) - flux)];
         Residuals =
         [
@@ -65,6 +69,9 @@ internal sealed class BoundaryCondition
 
     /// <summary>The Robin conditions, which join the functional.</summary>
     public IReadOnlyList<Residual> Residuals { get; }
+
+    /// <summary>What it adds to the unknown's energy, if that is in the functional.</summary>
+    public VirtualWork? Work { get; }
 
     /// <summary>The given normal component of each row of the flux; zero where none is given.</summary>
     public Node[] Fluxes { get; }

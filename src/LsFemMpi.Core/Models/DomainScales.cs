@@ -8,6 +8,11 @@ namespace LsFemMpi.Models;
 /// <param name="Korn">The ‖∇u‖² / ‖ε(u)‖² of the softest mode, where the near-null space holds rotations; else 1.</param>
 internal sealed record DomainScales(double Length, double FriedrichsSquared, double Korn)
 {
+    /// <summary>The largest modulus of the unknown's law, if its potential energy is in the functional; else 0.</summary>
+    public double Modulus { get; init; }
+
+    public bool UsesEnergy => Modulus > 0;
+
     /// <summary>Those of a stocky domain, which serve until they are measured.</summary>
     public static DomainScales Provisional(double length) => new(length, length * length, 1);
 }

@@ -24,7 +24,20 @@ internal sealed class Material
         Start = new StartState(symbols, unknowns.ToDictionary(
             unknown => unknown.Value, unknown => Array.ConvertAll(Initial[unknown.Index], entry => entry.Expression)));
 
-        WeightedEquation[] equations = [.. Equations(differences)];
+        Laws = unknowns.Where(unknown => scales[unknown.Index].UsesEnergy)
+            .ToDictionary(unknown => unknown, unknown => Evaluate(unknown, unknown.Declaration.Law!).Entries);
+
+        // Beside the energy, a law's residual is weighted by the compliance.
+        WeightedEquation InEnergy(WeightedEquation equation) => equation is { IsGiven: true, Residual: var law } && Laws.ContainsKey(law.Unknown)
+            ? equation with
+            {
+                Residual = law with
+                {
+                    Weight = law.Weight * scales[law.Unknown.Index].Modulus / Start.At(Evaluate(law.Unknown, law.Unknown.Declaration.Energy!.Modulus)[0]),
+                },
+            }
+            : equation;
+        WeightedEquation[] equations = [.. Equations(differences).Select(InEnergy)];
         Weightings =
         [
             .. unknowns.Select(unknown => new Weighting(
@@ -36,6 +49,7 @@ internal sealed class Material
                 .Select(residual => residual with { Damping = Concentration.Damping(residual, Weightings, scopes.Vocabulary) }),
             .. Exchange.Residuals(Start, Weightings),
         ];
+        Work = [.. Laws.Keys.SelectMany(unknown => VirtualWork.InCells(this, unknown))];
         Arrays = [.. InSystems((system, scope) => system.Arrays.Select(array => (array.Key, scope.Evaluate(array.Value))))];
         Checks = [.. InSystems((system, scope) => system.Checks.Select(check => (scope.Condition(check.Holds), check.Warning)))];
         Integrals = InSystems((system, scope) => system.Integrals.Select(each => (each.Key, scope.Evaluate(each.Value, 0)[0])))
@@ -45,6 +59,11 @@ internal sealed class Material
     public MaterialScopes Scopes { get; }
 
     public IReadOnlyList<Residual> Residuals { get; }
+
+    /// <summary>The flux as its law gives it, for the unknowns whose energy is in the functional.</summary>
+    public IReadOnlyDictionary<Unknown, Node[]> Laws { get; }
+
+    public IReadOnlyList<VirtualWork> Work { get; }
 
     /// <summary>One for each unknown.</summary>
     public Weighting[] Weightings { get; }
@@ -74,6 +93,10 @@ internal sealed class Material
     public Scope Reporting(bool withNormal) => withNormal
         ? (onBoundary ??= Scopes.ForSystems(Scopes.Vocabulary.WithNormal(Scopes.Vocabulary.WithFields())))[^1]
         : inSystems[^1];
+
+    /// <summary>A formula in the terms of the system that declares an unknown.</summary>
+    public Tensor Evaluate(Unknown unknown, Formula formula) => Scopes.Systems.Zip(inSystems)
+        .First(pair => pair.First.Fields.Any(field => field.Name == unknown.Name)).Second.Evaluate(formula);
 
     /// <summary>The user's formulas behind the residuals, to find the one that is not finite.</summary>
     public (Place Place, Node[] Entries)[] Sources()

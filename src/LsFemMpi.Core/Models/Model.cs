@@ -9,6 +9,7 @@ namespace LsFemMpi.Models;
 internal sealed class Model
 {
     private readonly int[] materialOfLabel;
+    private readonly Dictionary<string, bool> linearities = [];
 
     // By unknown, then material, then ruling entry + 1.
     private readonly BoundaryCondition?[][][] conditions;
@@ -28,8 +29,13 @@ internal sealed class Model
         double radius = Axis.LargestRadius(physics, mesh);
         if (mesh.Dimension == 3 && physics.OptionPlaces.TryGetValue("plane", out Place plane))
             throw plane.Error("the mesh is 3D, and this is a model for 2D. Remove it.");
-        SystemDefinition[][] systems = regions.Define(
-            SystemContext.Plain with { HasTime = hasTime, Dimension = mesh.Dimension, AxisWidth = Axis.Width * radius });
+        SystemDefinition[][] systems = regions.Define(SystemContext.Plain with
+        {
+            HasTime = hasTime,
+            Dimension = mesh.Dimension,
+            AxisWidth = Axis.Width * radius,
+            UsesEnergy = scales.Any(its => its.UsesEnergy),
+        });
         (Physics, Scales, Systems) = (physics, scales, systems[0]);
         Unknowns = Unknown.Of(Systems.SelectMany(system => system.Fields), mesh.Dimension);
         Primary = Array.Find(Unknowns, unknown => unknown.Name == physics.Primary.Name)!;
@@ -54,7 +60,6 @@ internal sealed class Model
 
         Node[] everything = [.. Residuals.SelectMany(residual => residual.Entries.Append(residual.Weight))];
         UsesPrevious = Graph.DependsOn(everything, Symbols.Previous.All);
-        IsLinear = IsLinearIn(Unknowns);
     }
 
     public Physics Physics { get; }
@@ -88,9 +93,16 @@ internal sealed class Model
         Materials.SelectMany(material => material.Residuals).Concat(Conditions.SelectMany(condition => condition.Residuals));
 
     /// <summary>Whether one Gauss-Newton step solves the problem.</summary>
-    public bool IsLinear { get; }
+    public bool IsLinear => IsLinearIn(Unknowns, Symbols.Fields);
 
     public bool UsesPrevious { get; }
+
+    /// <summary>Whether some unknown's potential energy is in the functional. See <see cref="VirtualWork"/>.</summary>
+    public bool UsesEnergy => Scales.Any(scales => scales.UsesEnergy);
+
+    /// <summary>That of all materials and boundaries.</summary>
+    public IEnumerable<VirtualWork> Work => Materials.SelectMany(material => material.Work)
+        .Concat(Conditions.Select(condition => condition.Work).OfType<VirtualWork>());
 
     /// <summary>Whether some weight of an unknown's equations is chosen from its <see cref="Scales"/>.</summary>
     public bool HasAutomaticWeights(Unknown unknown) => Systems
@@ -101,14 +113,20 @@ internal sealed class Model
     public Node[] EntriesFor(params IReadOnlyList<Unknown> unknowns) =>
         [.. Residuals.Where(residual => unknowns.Contains(residual.Unknown)).SelectMany(residual => residual.Entries)];
 
-    /// <summary>Whether some unknowns' equations are linear in them, with the others held.</summary>
-    public bool IsLinearIn(IReadOnlyList<Unknown> unknowns)
+    /// <summary>Whether some unknowns' equations are linear in some fields, with the others held.</summary>
+    public bool IsLinearIn(IReadOnlyList<Unknown> unknowns, IReadOnlyList<Field> fields)
     {
-        Field[] fields = Unknown.FieldsOf(unknowns);
+        string key = $"{string.Join(' ', unknowns.Select(each => each.Name))} in {string.Join(' ', fields.Select(each => each.Name))}";
+        if (linearities.TryGetValue(key, out bool isLinear))
+            return isLinear;
         Node[] variables = Symbols.Current.Of(fields);
-        return !Graph.DependsOn(
+        return linearities[key] = !Graph.DependsOn(
             Symbols.Graph.Tangent(EntriesFor(unknowns), variables.Zip(Symbols.Other.Of(fields)).ToDictionary()), variables);
     }
+
+    /// <summary>Whether an unknown's equations have the fields of another.</summary>
+    public bool Feels(Unknown unknown, Unknown other) =>
+        other != unknown && Graph.DependsOn(EntriesFor(unknown), Symbols.Current.Of(other.Fields));
 
     public int MaterialIndex(int cellLabel) => materialOfLabel[cellLabel];
 

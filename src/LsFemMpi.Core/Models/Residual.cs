@@ -15,6 +15,9 @@ internal sealed record Residual(Unknown Unknown, Node[] Entries, Node Weight)
     /// <summary>Whether it has the divergence of its unknown's flux.</summary>
     public bool IsBalance { get; init; }
 
+    /// <summary>For a balance whose weight was chosen: that weight over the squared length at which a source is felt.</summary>
+    public Node? WeightPerArea { get; init; }
+
     /// <summary>Whether it is a sum of other equations, and so adds no coupling of its own.</summary>
     public bool IsImplied { get; init; }
 

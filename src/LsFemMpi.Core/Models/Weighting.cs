@@ -129,7 +129,12 @@ internal sealed class Weighting
         Node weight = equation.IsGiven ? equation.Residual.Weight : OfFlux / factor * Decay(equation.Residual.Entries, rows);
         Residual residual = equation.Residual with { Entries = equation.Residual.Entries[rows] };
         Node cap = DivergenceCap * OfFlux / factor * symbols.CellSize * symbols.CellSize;
-        return residual with { Weight = graph.Min(weight, cap), IsBalance = true };
+        return residual with
+        {
+            Weight = graph.Min(weight, cap),
+            IsBalance = true,
+            WeightPerArea = equation.IsGiven ? null : OfFlux / factor,
+        };
     }
 
     // The functional hardly sees a rotation, which is up to Korn's constant times as large as the strain that comes with it.

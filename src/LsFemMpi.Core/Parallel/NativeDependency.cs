@@ -12,13 +12,15 @@ internal sealed record NativeDependency(string Name, string File, string Package
 
     public static NativeDependency Metis { get; } = new("METIS", "libmetisnet.so", "libmetis-dev");
 
+    public static NativeDependency Functions { get; } = new("The C library", "liblsfemfunctions.so", "libc6-dev");
+
     /// <summary>Loads both now, so that a missing one is explained here and does not surprise the first call.</summary>
-    public void Load()
+    public nint Load()
     {
         string path = Path.Combine(AppContext.BaseDirectory, File);
         try
         {
-            NativeLibrary.Load(path);
+            return NativeLibrary.Load(path);
         }
         catch (DllNotFoundException cause)
         {

@@ -13,7 +13,7 @@ namespace LsFemMpi.Preconditioners;
 /// anisotropic. They are left out, and that flux's corrections are divided by their weight. The spectrum then spans that weight
 /// on any mesh. All members are collective.
 /// </remarks>
-internal sealed class BlockPreconditioner(DiscreteProblem problem) : IDisposable
+internal sealed class BlockPreconditioner(DiscreteProblem problem, bool mayFactorize) : IDisposable
 {
     private readonly Space space = problem.Space;
     private readonly bool usesHypre = HypreFluxSolver.IsAskedFor;
@@ -24,14 +24,13 @@ internal sealed class BlockPreconditioner(DiscreteProblem problem) : IDisposable
     /// <summary>Sets up for the functional's present Jacobian, and returns the operator's diagonal.</summary>
     public double[] Update()
     {
-        Functional functional = problem.Functional;
-        CellBlock[] matrices = [.. LowestOrderParts().Select(part => new CellBlock(space.Mesh.CellCount, part))];
-        double[] diagonal = CellMatrices.Compute(functional, term => !term.InTheMean && !term.IsOnBoundary, matrices);
-
-        // Our own cycle takes a flux's Robin conditions from the diagonal, and so wants the cells' blocks without them.
-        double[] ofRobin = space.World.Any(functional.Terms.Any(term => term.Term.IsOnBoundary))
-            ? CellMatrices.Compute(functional, term => term.IsOnBoundary, [.. matrices.Where(each => usesHypre || !IsFlux(each))])
-            : [];
+        var diagonal = new double[space.Size];
+        double[] ofRobin = space.World.Any(problem.Functional.Terms.Any(term => term.Term.IsOnBoundary && !problem.IsOfEnergy)) ? new double[space.Size] : [];
+        FrozenBlocks?[] frozen = [.. space.Fields.Select((field, index) => problem.Fields.Contains(field) ? Freeze(index, diagonal, ofRobin) : null)];
+        CellBlock[] matrices = [.. frozen.SelectMany(ofField => ofField?.LowestOrder ?? [])];
+        space.Exchange.AddToOwners(diagonal, 1);
+        if (ofRobin.Length > 0)
+            space.Exchange.AddToOwners(ofRobin, 1);
         for (int i = 0; i < ofRobin.Length; i++)
             diagonal[i] += ofRobin[i];
         Invert(diagonal);
@@ -44,6 +43,12 @@ internal sealed class BlockPreconditioner(DiscreteProblem problem) : IDisposable
         blocks = Array.ConvertAll(matrices, matrix =>
         {
             (BlockPart part, DofMap map) = (matrix.Parts[0], space.Maps[matrix.Parts[0].Field]);
+            if (problem.IsOfEnergy)
+            {
+                var coarse = BlockSolver.ForStiffness(space, Assemble(matrix, isFixed), mayFactorize);
+                return new Block(part, new StiffnessCycle(problem, map, frozen[part.Field]!.Nodes, isFixed, coarse), null);
+            }
+
             if (!IsFlux(matrix))
                 return new Block(part, BlockSolver.ForVertices(space, Assemble(matrix, isFixed), "u_", map.Components), null);
             var weights = FluxWeights.Of(space, matrix, OnBoundary(part, isFixed, diagonal, ofRobin));
@@ -93,17 +98,25 @@ internal sealed class BlockPreconditioner(DiscreteProblem problem) : IDisposable
 
     private bool IsFlux(CellBlock matrix) => space.Fields[matrix.Parts[0].Field].Family == ElementFamily.RaviartThomas;
 
-    // P_1 of a Lagrange field, and RT_0 of each row of a flux.
-    private IEnumerable<BlockPart> LowestOrderParts() => space.Fields.SelectMany((field, index) =>
-        !problem.Fields.Contains(field) ? []
-        : field.Family == ElementFamily.Lagrange ? [new BlockPart(index, space.Mesh.Corners, 0, field.Components)]
-        : Enumerable.Range(0, field.Components).Select(row => new BlockPart(index, space.Mesh.Corners, row, 1)));
+    // Our own cycle takes a flux's Robin conditions from the diagonal, and so wants the cells' blocks without them.
+    private FrozenBlocks Freeze(int index, double[] diagonal, double[] ofRobin)
+    {
+        bool isFlux = space.Fields[index].Family == ElementFamily.RaviartThomas;
+        var frozen = new FrozenBlocks(space, index, withNodes: problem.IsOfEnergy);
+        foreach (LinearizedTerm term in problem.Functional.Terms.Where(term => !term.Term.InTheMean))
+        {
+            bool isRobin = isFlux && term.Term.IsOnBoundary;
+            frozen.Add(term, problem.Functional.Uniform, isRobin ? ofRobin : diagonal, toBlocks: !isRobin || usesHypre);
+        }
+
+        return frozen;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Invert(double[] diagonal)
     {
         double[] inverse = inverseDiagonal = new double[space.OwnedSize];
-        foreach (DofMap map in space.Maps)
+        foreach (DofMap map in problem.IsOfEnergy ? [] : space.Maps)
         {
             // BoomerAMG and hypre's other cycles smooth the lowest order themselves.
             double higher = Damping(map.Field);

@@ -1,3 +1,4 @@
+using LsFemMpi.Meshes;
 using LsFemMpi.Parallel;
 using LsFemMpi.Spaces;
 using Petsc.Net;
@@ -9,6 +10,10 @@ internal sealed class BlockSolver : IBlockCycle
 {
     // Below this many rows there is nothing to coarsen.
     private const int FewestRowsForMultigrid = 20;
+
+    // Up to so many rows, a stiffness matrix is factorised sooner than multigrid makes up for its weaker cycle.
+    private const int MostFactorized2D = 200_000;
+    private const int MostFactorized3D = 40_000;
 
     // Regular meshes have entries of exactly a quarter of the largest, and round-off must not decide their strength.
     private const string StrongThreshold = "0.251";
@@ -23,8 +28,8 @@ internal sealed class BlockSolver : IBlockCycle
     /// <param name="rows">The matrix.</param>
     /// <param name="blockSize">Its unknowns at one node.</param>
     /// <param name="prefix">That of its PETSc options.</param>
-    /// <param name="configure">Calls <see cref="Choose"/>, and gives the method what it needs.</param>
-    public BlockSolver(Communicator world, SparseRows rows, int blockSize, string prefix, Action<BlockSolver> configure)
+    /// <param name="configure">Chooses the method, and gives it what it needs. Null for the factorisation.</param>
+    public BlockSolver(Communicator world, SparseRows rows, int blockSize, string prefix, Action<BlockSolver>? configure)
     {
         this.prefix = prefix;
         Input = GC.AllocateArray<double>(rows.Count, pinned: true);
@@ -34,10 +39,11 @@ internal sealed class BlockSolver : IBlockCycle
         matrix = Own(rows.ToMatrix(world.Native, rows.Count, blockSize));
         matrix.MarkPositiveDefinite();
         Preconditioner = NewPreconditioner(world, prefix);
-        if (world.Sum((long)rows.Count) >= FewestRowsForMultigrid && world.All(TrySetUp(configure)))
+        if (configure is not null && world.Sum((long)rows.Count) >= FewestRowsForMultigrid && world.All(TrySetUp(configure)))
             return;
         Preconditioner = NewPreconditioner(world, prefix + "direct_");
         Factorization.Configure(Preconditioner);
+        using IDisposable defaults = Factorization.Defaults(prefix + "direct_");
         Preconditioner.SetUp();
     }
 
@@ -61,11 +67,30 @@ internal sealed class BlockSolver : IBlockCycle
             ("relax_type_down", "l1-Gauss-Seidel"),
             ("relax_type_up", "backward-l1-Gauss-Seidel")));
 
+    /// <summary>PETSc's smoothed aggregation with rigid motions on a stiffness matrix in P_1, or its factorisation.</summary>
+    public static BlockSolver ForStiffness(Space space, SparseRows rows, bool mayFactorize)
+    {
+        (Mesh mesh, int dimension) = (space.Mesh, space.Mesh.Dimension);
+        bool isQuicker = space.World.Sum((long)rows.Count) <= (dimension == 2 ? MostFactorized2D : MostFactorized3D);
+        return new(space.World, rows, dimension, "u_", mayFactorize && isQuicker ? null : solver =>
+        {
+            var coordinates = new double[rows.Count];
+            for (int vertex = 0; vertex < space.Vertices.OwnedCount; vertex++)
+                mesh.Vertex(space.Vertices.Vertices[vertex]).CopyTo(coordinates.AsSpan(vertex * dimension));
+            solver.Preconditioner.SetType("gamg");
+            using IDisposable defaults = Options.Defaults(("u_pc_gamg_coarse_eq_limit", "1000"));
+            solver.Preconditioner.SetFromOptions();
+            solver.Preconditioner.SetCoordinates(dimension, coordinates);
+            solver.Preconditioner.SetUp();
+        });
+    }
+
     public void Apply() => Preconditioner.Apply(input, output);
 
     /// <summary>Picks one of hypre's methods and its options. The user's options win over these.</summary>
     public void Choose(string method, params (string Name, string Value)[] options)
     {
+        Preconditioner.SetType("hypre");
         Preconditioner.SetHypreType(method);
         using IDisposable defaults = Options.Defaults(
             Array.ConvertAll(options, option => ($"{prefix}pc_hypre_{method}_{option.Name}", option.Value)));
@@ -97,7 +122,6 @@ internal sealed class BlockSolver : IBlockCycle
     // hypre reports an empty row of a coarse matrix only after it has finished, and only on the ranks that hold one.
     private bool TrySetUp(Action<BlockSolver> configure)
     {
-        Preconditioner.SetType("hypre");
         configure(this);
         try
         {

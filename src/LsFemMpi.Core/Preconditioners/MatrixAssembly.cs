@@ -57,13 +57,14 @@ internal sealed class MatrixAssembly
         Space space = problem.Space;
         var block = new CellBlock(
             space.Mesh.CellCount,
-            [.. space.Maps.Select((map, field) => new BlockPart(field, map.Element.Count, 0, map.Components))]);
-        double[] diagonal = CellMatrices.Compute(problem.Functional, _ => true, block);
+            [.. space.Maps.Select((map, field) => new BlockPart(field, map.Element.Count, 0, map.Components)).Where(part => problem.Fields.Contains(space.Fields[part.Field]))]);
+        double[] diagonal = CellMatrices.Compute(problem.Functional, block);
         problem.Regularize(block);
         var dofs = new int[space.Mesh.CellCount * block.Size];
+        DofMap[] maps = Array.ConvertAll(block.Parts, part => space.Maps[part.Field]);
         for (int cell = 0, slot = 0; cell < space.Mesh.CellCount; cell++)
         {
-            foreach (DofMap map in space.Maps)
+            foreach (DofMap map in maps)
             {
                 foreach (int dof in map.Of(cell))
                 {
@@ -111,6 +112,10 @@ internal sealed class MatrixAssembly
             SumCells(node);
             for (int part = firstPart[node]; part != 0; part = parts[part - 1].Next)
                 AddForeign(parts[part - 1].Entries.Span);
+
+            // No cell has the dofs of a field that is held.
+            if (rowLength == 0)
+                rowValues[NewPlace(globals[node], node)] = 1;
             SortRow();
             if (count + (long)rowLength * width * width > columns.Length)
             {

@@ -124,6 +124,8 @@ internal static class Keys
             "How one level follows another. `inexact-newton` refines within each Newton step."),
         new("refinement.theta", Fraction, 0.5,
             "The share of the squared estimator that the marked cells hold (Dörfler's bulk parameter)."),
+        new("refinement.leaps", new FlagKind(), true,
+            "Whether `adaptive` may skip levels on large meshes. Those that it skips count towards `levels`."),
         new("refinement.tau", new RealKind(above: 0, upper: 1), 0.5,
             "For `inexact-newton`: the first forcing term, and the factor by which it falls at least."),
         new("refinement.tolerance", Positive, null,

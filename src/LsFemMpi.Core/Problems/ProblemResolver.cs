@@ -81,6 +81,7 @@ internal sealed class ProblemResolver(ProblemSource source, CheckedSettings sett
             (int?)Optional("refinement.levels", refines),
             (long?)Optional("refinement.max_dofs", refines))
         {
+            Leaps = settings.Find("refinement.leaps")?.Flag ?? true,
             LevelsPlace = settings.Find("refinement.levels")?.Place ?? default,
         };
         return refines && refinement is { Tolerance: null, RelativeTolerance: null, Levels: null, MaxDofs: null }

@@ -23,10 +23,10 @@ internal static class Conservation
     private const int MostRounds = 8;
 
     /// <summary>Collective. With weights of the user's, the minimiser is what was asked for, and stays.</summary>
-    public static Level Enforce(Level solved, Domain domain, GaussNewton newton)
+    public static Level Enforce(Level solved, Domain domain, Stages stages)
     {
         Law[] laws = solved.Estimate!.Functional <= solved.Estimate.Floor ? [] : [.. LawsOf(domain)];
-        (Level level, List<Lever> used, HashSet<int> tried) = (solved, [], []);
+        (Level level, List<Lever> used, HashSet<int> tried, HashSet<GaussNewton> linearized) = (solved, [], [], []);
         for (int round = 0; round < MostRounds && laws.Length > 0; round++)
         {
             double[] defects = Array.ConvertAll(laws, law =>
@@ -35,14 +35,15 @@ internal static class Conservation
             int[] broken = [.. Enumerable.Range(0, laws.Length).Where(law => Math.Abs(defects[law]) > Tolerance * loads[law])];
             foreach (int law in broken.Where(tried.Add))
             {
-                if (tried.Count == 1)
+                GaussNewton newton = stages.For(laws[law].Unknown.Flux!);
+                if (linearized.Add(newton))
                     newton.Linearize(solved.State);
                 double[] gradient = domain.Differentiate(laws[law].Parts, laws[law].Defect, solved.State);
                 if (Follows(domain.Space, gradient, used))
                     continue;
                 double[] direction = newton.Response(gradient);
                 double rise = defects[law] * defects[law] / Product(domain.Space, gradient, direction);
-                if (rise >= 0 && rise < MostRise * solved.Estimate.Functional)
+                if (rise >= 0 && rise < MostRise * solved.Estimate.Minimized)
                     used.Add(new Lever(law, gradient, direction));
             }
 

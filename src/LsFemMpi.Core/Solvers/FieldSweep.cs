@@ -1,4 +1,3 @@
-using LsFemMpi.Formulas;
 using LsFemMpi.LeastSquares;
 using LsFemMpi.Models;
 using LsFemMpi.Parallel;
@@ -18,9 +17,7 @@ internal static class FieldSweep
     public static StepCounts Run(Domain domain, State state, Phases phases)
     {
         Model model = domain.Model;
-        bool Feels(Unknown unknown, Unknown other) =>
-            other != unknown && Graph.DependsOn(model.EntriesFor(unknown), model.Symbols.Current.Of(other.Fields));
-        Unknown[] order = [.. model.Unknowns.OrderBy(unknown => model.Unknowns.Count(other => Feels(unknown, other)))];
+        Unknown[] order = [.. model.Unknowns.OrderBy(unknown => model.Unknowns.Count(other => model.Feels(unknown, other)))];
         HashSet<Unknown> stale = [.. order];
         StepCounts counts = default;
         for (int sweep = 0; sweep < Sweeps; sweep++)
@@ -28,8 +25,9 @@ internal static class FieldSweep
             foreach (Unknown unknown in order.Where(stale.Remove))
             {
                 State alone = state with { Weights = model.WeightsForAlone(unknown) };
-                counts += Solve(DiscreteProblem.Of(domain, [unknown], 2 * domain.Space.Order), alone, phases);
-                stale.UnionWith(order.Where(other => Feels(other, unknown)));
+                foreach (DiscreteProblem stage in DiscreteProblem.Stages(domain, [unknown], 2 * domain.Space.Order))
+                    counts += Solve(stage, alone, phases);
+                stale.UnionWith(order.Where(other => model.Feels(other, unknown)));
             }
         }
 

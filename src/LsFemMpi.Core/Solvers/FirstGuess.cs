@@ -82,7 +82,7 @@ internal static class FirstGuess
     private static double BestConstant(Domain domain, Unknown unknown, TimeLevel time, double[] guess)
     {
         Space space = domain.Space;
-        EssentialBoundary boundary = domain.Constrain([unknown]);
+        EssentialBoundary boundary = domain.Constrain([unknown], unknown.Fields);
         foreach ((int dof, double value) in boundary.Fixed.Zip(boundary.Evaluate(time, space.NewVector())))
             guess[dof] = value;
         var state = new State(guess, time) { Weights = domain.Model.WeightsForAlone(unknown) };

@@ -1,3 +1,4 @@
+using LsFemMpi.Formulas;
 using LsFemMpi.LeastSquares;
 using LsFemMpi.Parallel;
 using LsFemMpi.Spaces;
@@ -20,6 +21,9 @@ internal sealed class GaussNewton : IDisposable
 
     // Below this fraction of its start, F_lin is lost in the cancellation from which it is known.
     private const double Cancellation = 1e-13;
+
+    // Until an energy's error is known, it is taken as this fraction of the first decrease.
+    private const double FirstShare = 1e-5;
 
     private readonly DiscreteProblem problem;
     private readonly Functional functional;
@@ -64,11 +68,21 @@ internal sealed class GaussNewton : IDisposable
     /// <summary>The last step, with its ghosts.</summary>
     public double[] Step { get; }
 
+    /// <summary>An energy has no residual to judge its steps by, and takes this F instead. Zero if that is not known yet.</summary>
+    public double Reference { get; set; }
+
+    /// <summary>How far the functional could still fall after the last minimisation.</summary>
+    public double Left { get; private set; }
+
+    /// <summary>How far the steps of the last minimisation have lowered it.</summary>
+    public double Gained { get; private set; }
+
     /// <summary>Evaluates F and its derivatives at the iterate.</summary>
     public double Linearize(State state)
     {
         using Phases.Scope phase = phases.Enter("assembly");
-        return Value = functional.Linearize(state, descent);
+        Value = functional.Linearize(state, descent);
+        return Value = problem.IsOfEnergy && !double.IsFinite(space.World.Sum(Vectors.Dot(descent, descent))) ? double.NaN : Value;
     }
 
     /// <summary>Improves the iterate until more work would change it by less than a fraction of F^½.</summary>
@@ -79,9 +93,9 @@ internal sealed class GaussNewton : IDisposable
     /// <exception cref="SolverException">It did not converge.</exception>
     public void Minimize(State state, double[] target, double tolerance, int mostSteps)
     {
-        floorOfStart = 0;
+        (floorOfStart, Left, Gained) = (0, 0, 0);
         Iterate(state, target, tolerance, mostSteps);
-        if (!IsLinear && VanishingFlux.Of(problem, state.Current, linear.Diagonal, Floor) is { } unknown)
+        if (!IsLinear && !problem.IsOfEnergy && VanishingFlux.Of(problem, state.Current, linear.Diagonal, Floor) is { } unknown)
             throw new SolverException($"Gauss-Newton ran to values of {unknown.Name} at which nothing flows");
     }
 
@@ -101,12 +115,13 @@ internal sealed class GaussNewton : IDisposable
         double start = lifts ? Lift(jumps) : Value;
         (tolerance, forcing) = linear.MayMissModes ? (Probing * tolerance, 0) : (tolerance, forcing);
         LinearStep step = linear.Solve(descent, Step, decrease => Math.Max(
-            Math.Max(0.5 * tolerance * tolerance * (start - decrease), 0.25 * Floor),
+            Math.Max(0.5 * tolerance * tolerance * (problem.IsOfEnergy ? ScaleOf(decrease) : start - decrease), 0.25 * Floor),
             Math.Max(forcing * forcing, Cancellation) * decrease));
         for (int i = 0; i < jumps.Length; i++)
             Step[boundary.Fixed[i]] = jumps[i];
         space.UpdateGhosts(Step);
         Steps++;
+        start = problem.IsOfEnergy ? step.Decrease : start;
         double noise = 2 * Math.Sqrt(start * Floor) + Floor + Cancellation * start;
         return (new PredictedReduction(start, step.Decrease, noise), step.Remaining, lifts);
     }
@@ -116,7 +131,11 @@ internal sealed class GaussNewton : IDisposable
     /// <exception cref="SolverException">No fraction of the step helps.</exception>
     public (LineSearch Search, double Length) Advance(State state, PredictedReduction predicted, double tolerance)
     {
-        var search = new LineSearch(state.Current, Step, predicted, () => Linearize(state));
+        // Of an energy only the slope is known, from which the trapezoidal rule gives its change.
+        double Merit(double length) => Linearize(state) is var value && problem.IsOfEnergy && double.IsFinite(value)
+            ? predicted.Start - length * (predicted.Decrease + Slope())
+            : value;
+        var search = new LineSearch(state.Current, Step, predicted, Merit);
         bool repairs = Relaxation is not null && !IsLinear && state.Load >= 1;
         bool TryRepair(double allowed) => Relaxation!.TryRepair(state, Step, allowed);
         return (search, search.Advance(tolerance, repairs ? TryRepair : null));
@@ -129,6 +148,8 @@ internal sealed class GaussNewton : IDisposable
     {
         const double Rough = 0.1;
         double[] response = space.NewVector();
+        foreach (DofMap held in space.Maps.Where(map => !problem.Fields.Contains(map.Field)))
+            gradient.AsSpan(held.FirstOwned, held.OwnedSize).Clear();
         linear.Prepare();
         linear.Solve(gradient, response, decrease => Rough * decrease);
         space.UpdateGhosts(response);
@@ -156,6 +177,7 @@ internal sealed class GaussNewton : IDisposable
             phases.Step = new(count + 1, Math.Sqrt(Value));
             (PredictedReduction predicted, double remaining, bool lifts) = Direction(state.Current, target, tolerance, forcing);
             floorOfStart = count == 0 ? Floor : floorOfStart;
+            (Reference, Left, Gained) = (ScaleOf(predicted.Decrease), remaining, Gained + predicted.Decrease);
             if (predicted.Decrease == 0 && !lifts)
                 return;
             (LineSearch search, double length) = Advance(state, predicted, tolerance);
@@ -167,9 +189,9 @@ internal sealed class GaussNewton : IDisposable
 
             for (int i = 0; i < target.Length; i++)
                 state.Current[boundary.Fixed[i]] = target[i];
-            double surprise = Math.Abs(Value - predicted.End) + predicted.Noise + search.Repaired;
-            double left = remaining + (IsLinear ? 0 : LinearizationError(predicted.Decrease, former, surprise));
-            if (left <= tolerance * tolerance * Value + Floor || Value <= Floor)
+            double surprise = search.Miss + predicted.Noise + search.Repaired;
+            Left += IsLinear ? 0 : LinearizationError(predicted.Decrease, former, problem.IsSymmetrized ? double.PositiveInfinity : surprise);
+            if (Left <= tolerance * tolerance * (problem.IsOfEnergy ? Reference : Value) + Floor || (Value <= Floor && !problem.IsOfEnergy))
                 return;
             if (!lifts && search.Repaired == 0 && surprise > 10 * predicted.Noise)
                 search.Stretch();
@@ -179,6 +201,12 @@ internal sealed class GaussNewton : IDisposable
 
         throw new SolverException($"Gauss-Newton did not converge in {mostSteps} steps");
     }
+
+    private double ScaleOf(double decrease) => Reference > 0 ? Reference : FirstShare * decrease;
+
+    // The descent along the step's free dofs.
+    private double Slope() => space.World.Sum(
+        Vectors.Dot(descent.AsSpan(0, space.OwnedSize), Step) - boundary.OwnedFixed.Sum(dof => descent[dof] * Step[dof]));
 
     // New boundary values enter through the linearised problem, which spreads them over the domain. Setting them outright
     // would strain the cells along the boundary more the finer they are.

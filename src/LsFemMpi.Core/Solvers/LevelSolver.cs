@@ -1,16 +1,17 @@
 using LsFemMpi.Elements;
 using LsFemMpi.LeastSquares;
+using LsFemMpi.Models;
 using LsFemMpi.Parallel;
 using LsFemMpi.Spaces;
 
 namespace LsFemMpi.Solvers;
 
 /// <summary>All that one solve hands on to the next.</summary>
-/// <param name="Ritz">See <see cref="ErrorBound.Known"/>.</param>
+/// <param name="Ritz">Each stage's <see cref="ErrorBound.Known"/>.</param>
 /// <param name="ExtraDegree">By how much the quadrature rule was raised.</param>
 /// <param name="Floor">See <see cref="Estimate.Floor"/>.</param>
 /// <param name="Balance">What is known of the unknowns' sizes.</param>
-internal sealed record SolverMemory(double Ritz, int ExtraDegree, double Floor, UnknownBalance Balance);
+internal sealed record SolverMemory(double[] Ritz, int ExtraDegree, double Floor, UnknownBalance Balance);
 
 /// <summary>The least F_lin at an iterate.</summary>
 /// <param name="Functional">F, with the boundary values in place: without them a guess of zero would seem nearly right.</param>
@@ -24,9 +25,9 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
 {
     private const int MostReweightings = 4;
 
-    private readonly ErrorBound bound = new();
+    private ErrorBound[] bounds = BoundsFrom([]);
     private Domain? domain;
-    private GaussNewton? newton;
+    private Stages? stages;
     private int extraDegree;
     private double floor;
     private UnknownBalance balance = UnknownBalance.None;
@@ -34,7 +35,10 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
     private TimeLevel? solvedTime;
     private StepCounts counted;
 
-    public SolverMemory Memory => new(bound.Known, extraDegree, floor, balance);
+    public SolverMemory Memory => new(Array.ConvertAll(bounds, bound => bound.Known), extraDegree, floor, balance);
+
+    /// <summary>Collective. Gives a level the functional without the energy, for where that has no minimum nearby.</summary>
+    public Func<Level, Level>? WithoutEnergy { get; init; }
 
     /// <summary>The domain of the last level solved.</summary>
     public Domain Domain => domain!;
@@ -43,7 +47,7 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
     public Level Resume(Level solved, SolverMemory memory)
     {
         Prepare(solved);
-        (bound.Known, extraDegree, floor, balance) = memory;
+        (bounds, extraDegree, floor, balance) = (BoundsFrom(memory.Ritz), memory.ExtraDegree, memory.Floor, memory.Balance);
         UseRule();
         return solved.State.Weights.Length == solved.Model.Symbols.Weights.Length ? Estimate(solved) : solved;
     }
@@ -51,7 +55,7 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
     /// <summary>The steps since the last call.</summary>
     public StepCounts TakeCounts()
     {
-        StepCounts ofNewton = newton?.Counts ?? default, counts = counted + ofNewton;
+        StepCounts ofNewton = stages?.Counts ?? default, counts = counted + ofNewton;
         counted = -ofNewton;
         return counts;
     }
@@ -62,13 +66,30 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
     /// <exception cref="SolverException">No minimum was found.</exception>
     public Level Solve(Level level)
     {
+        if (!level.Model.UsesEnergy || WithoutEnergy is null)
+            return Minimize(level);
+        double[] guess = [.. level.State.Current];
+        try
+        {
+            return Minimize(level);
+        }
+        catch (SolverException failure)
+        {
+            note($"With the potential energy, {failure.Message}. The body may buckle, or be crushed at a corner. Going on with least squares alone, which is slower.");
+            guess.CopyTo(level.State.Current, 0);
+            bounds = BoundsFrom([]);
+            return Minimize(WithoutEnergy(level));
+        }
+    }
+
+    private Level Minimize(Level level)
+    {
         Prepare(level);
         level = Weighted(level);
-        for (int reweightings = 0; ;)
+        for (int reweightings = 0, tightenings = 0; ;)
         {
-            LoadStepping.Minimize(newton!, level.State, Start(level), settings, note);
-            CentreFreeMotions(level);
-            floor = newton!.Floor;
+            stages!.Minimize(level, hasNewLoad: solvedTime != level.State.Time, note);
+            floor = stages.Floor;
             level = Estimate(level);
             if (IsUnderIntegrated(level.Estimate!))
             {
@@ -78,6 +99,10 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
             else if (IsOutOfBalance(level) && reweightings++ < MostReweightings)
             {
                 level = level with { State = level.State with { Weights = idealWeights } };
+            }
+            else if (!stages.IsAccurateFor(level.Estimate!) && tightenings++ == 0)
+            {
+                // The next round knows how much of F is only oscillation.
             }
             else
             {
@@ -92,15 +117,16 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
     public Level Conserved(Level solved)
     {
         using Phases.Scope phase = phases.Enter("estimate");
-        return Conservation.Enforce(solved, domain!, newton!);
+        return Conservation.Enforce(solved, domain!, stages!);
     }
 
     /// <summary>Minimises F_lin at the solution of a level that is <see cref="Weighted"/>.</summary>
     public Linearization Linearize(Level level)
     {
         Prepare(level);
-        double[] target = Start(level);
-        PredictedReduction predicted = newton!.Direction(level.State.Current, target, settings.Tolerance, 0).Predicted;
+        GaussNewton newton = stages!.Only;
+        double[] target = stages.Start(newton, level);
+        PredictedReduction predicted = newton.Direction(level.State.Current, target, settings.Tolerance, 0).Predicted;
         double[] indicators;
         using (phases.Enter("estimate"))
             indicators = Estimator.LinearizedIndicators(domain!, level.State with { Other = newton.Step }, newton.Degree);
@@ -132,11 +158,14 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
     /// <summary>Frees what was set up for the last mesh, to make room for the next.</summary>
     public void Release()
     {
-        ReleaseNewton();
+        ReleaseStages();
         domain = null;
     }
 
     public void Dispose() => Release();
+
+    private static ErrorBound[] BoundsFrom(double[] known) =>
+        [.. Enumerable.Range(0, Stages.Most).Select(stage => new ErrorBound { Known = stage < known.Length ? known[stage] : double.NaN })];
 
     private bool IsOutOfBalance(Level level) =>
         idealWeights.Length > 0 && !UnknownBalance.AreClose(idealWeights, level.State.Weights);
@@ -144,9 +173,9 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
     // The estimate is taken with a finer rule. If the two disagree, the rule of the solve did not resolve the data.
     private bool IsUnderIntegrated(Estimate estimate)
     {
-        double estimator = Math.Sqrt(estimate.Functional);
+        double estimator = Math.Sqrt(estimate.Minimized);
         double allowed = Math.Clamp(settings.Tolerance / 2, 0.005, 0.05) * estimator + Math.Sqrt(floor);
-        return !(Math.Abs(estimator - Math.Sqrt(newton!.Value)) <= allowed) && newton.Degree < Quadrature.HighestDegree
+        return !(Math.Abs(estimator - Math.Sqrt(stages!.Value)) <= allowed) && stages.Degree < Quadrature.HighestDegree
             && extraDegree < 4;
     }
 
@@ -164,47 +193,23 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
 
     private void UseRule()
     {
-        ReleaseNewton();
+        ReleaseStages();
         using Phases.Scope phase = phases.Enter("assembly");
         int degree = Math.Min(2 * domain!.Space.Order + extraDegree, Quadrature.HighestDegree);
-        var problem = DiscreteProblem.Of(domain, domain.Model.Unknowns, degree);
-        newton = new GaussNewton(problem, LinearSolver.AsAsked(problem, settings.Linear, bound, phases), phases)
-        {
-            Relaxation = new LocalRelaxation(domain, problem.Boundary, degree, phases),
-        };
+        stages = new Stages(domain, degree, settings, bounds, phases);
     }
 
-    private void ReleaseNewton()
+    private void ReleaseStages()
     {
         counted = TakeCounts();
-        newton?.Dispose();
-        newton = null;
-    }
-
-    // Steps keep the means, but a guess and new boundary values do not.
-    private void CentreFreeMotions(Level level)
-    {
-        if (newton!.Problem.MeanZero is not { } projection)
-            return;
-        projection.Project(level.State.Current);
-        level.Space.UpdateGhosts(level.State.Current);
-    }
-
-    // Linearises at the guess, and returns the boundary values.
-    private double[] Start(Level level)
-    {
-        double[] target = newton!.Problem.Boundary.Evaluate(level.State.Time, newton.Step);
-        CentreFreeMotions(level);
-        if (double.IsFinite(newton.Linearize(level.State)))
-            return target;
-        NonFinite.Blame(domain!, level.State, newton.Degree, dataOnly: level.Estimate is not null);
-        throw new SolverException("the equations are not finite at the solution carried over");
+        stages?.Dispose();
+        stages = null;
     }
 
     private Level Estimate(Level level, bool isSolved = true)
     {
         using Phases.Scope phase = phases.Enter("estimate");
-        int degree = Math.Min(newton!.Degree + 2, Quadrature.HighestDegree);
+        int degree = Math.Min(stages!.Degree + 2, Quadrature.HighestDegree);
         // The sizes of the unknowns, from which their first weights come, do not depend on those.
         State state = level.State.Weights.Length > 0
             ? level.State

@@ -15,13 +15,19 @@ internal readonly record struct PredictedReduction(double Start, double Decrease
 /// <param name="iterate">Moves along the step.</param>
 /// <param name="step">The step, with its ghosts.</param>
 /// <param name="predicted">What is expected of it.</param>
-/// <param name="linearize">Linearises at the iterate, and gives F. Every member ends with that done at the final one.</param>
-internal sealed class LineSearch(double[] iterate, double[] step, PredictedReduction predicted, Func<double> linearize)
+/// <param name="linearize">
+/// Linearises at the iterate, given how far along the step that is, and gives the functional. Every member ends with that done.
+/// </param>
+internal sealed class LineSearch(double[] iterate, double[] step, PredictedReduction predicted, Func<double, double> linearize)
 {
     private const double SufficientDecrease = 1e-4;
     private const int MostHalvings = 40;
 
     private double value;
+    private double position;
+
+    /// <summary>By how much the functional has missed what was predicted of the whole step.</summary>
+    public double Miss => Math.Abs(value - predicted.End);
 
     /// <summary>How far a repair has lowered F.</summary>
     public double Repaired { get; private set; }
@@ -68,7 +74,7 @@ internal sealed class LineSearch(double[] iterate, double[] step, PredictedReduc
     private void Move(double length)
     {
         Vectors.Add(iterate, length, step);
-        value = linearize();
+        value = linearize(position += length);
     }
 
     // A repair is kept only if the whole step then stands.
@@ -80,7 +86,7 @@ internal sealed class LineSearch(double[] iterate, double[] step, PredictedReduc
         double[] stepped = [.. iterate];
         if (!tryRepair(allowed / 20))
             return;
-        value = linearize();
+        value = linearize(position);
         if (value <= Sufficient(1) && !(value > before))
         {
             Repaired = before - value < predicted.Decrease ? before - value : predicted.Decrease;
@@ -88,6 +94,6 @@ internal sealed class LineSearch(double[] iterate, double[] step, PredictedReduc
         }
 
         stepped.CopyTo(iterate, 0);
-        value = linearize();
+        value = linearize(position);
     }
 }

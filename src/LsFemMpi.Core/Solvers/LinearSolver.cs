@@ -1,5 +1,6 @@
 using LsFemMpi.Elements;
 using LsFemMpi.LeastSquares;
+using LsFemMpi.Meshes;
 using LsFemMpi.Parallel;
 using LsFemMpi.Preconditioners;
 using LsFemMpi.Spaces;
@@ -59,9 +60,9 @@ internal sealed class LinearSolver : IDisposable
         {
             Factorization.Configure(ksp.Pc);
         }
-        else if (inverse == Inverse.Multigrid)
+        else if (inverse != Inverse.Users)
         {
-            multigrid = new BlockPreconditioner(problem);
+            multigrid = new BlockPreconditioner(problem, mayFactorize: inverse == Inverse.Quickest);
             ksp.Pc.SetShell(multigrid.Apply);
         }
 
@@ -76,6 +77,9 @@ internal sealed class LinearSolver : IDisposable
     private enum Inverse
     {
         Multigrid,
+
+        // Multigrid, but a block may be factorised where that is quicker.
+        Quickest,
         Factor,
         Users,
     }
@@ -107,7 +111,8 @@ internal sealed class LinearSolver : IDisposable
             && !Array.Exists(["ksp_rtol", "ksp_atol", "ksp_norm_type", "ksp_cg_single_reduction"], Options.Has);
         bool isDirect = kind == LinearSolverKind.Direct
             || (kind == LinearSolverKind.Auto && followsCg && !Options.Has("pc_type") && IsSmallAndSlender(problem));
-        Inverse inverse = isDirect ? Inverse.Factor : Options.Has("pc_type") ? Inverse.Users : Inverse.Multigrid;
+        Inverse inverse = isDirect ? Inverse.Factor : Options.Has("pc_type") ? Inverse.Users
+            : kind == LinearSolverKind.Auto ? Inverse.Quickest : Inverse.Multigrid;
         var solver = new LinearSolver(problem, inverse, followsCg ? bound : null, phases) { IsDirect = isDirect };
         solver.ksp.SetFromOptions();
         return solver;
@@ -115,7 +120,7 @@ internal sealed class LinearSolver : IDisposable
 
     /// <summary>CG with multigrid, for an auxiliary problem, at which the user's options for the KSP are not aimed.</summary>
     public static LinearSolver WithMultigrid(DiscreteProblem problem, Phases phases) =>
-        new(problem, Inverse.Multigrid, new ErrorBound(), phases);
+        new(problem, Inverse.Quickest, new ErrorBound(), phases);
 
     /// <summary>CG around a factorisation that serves several steps, for a small auxiliary problem.</summary>
     public static LinearSolver WithFactor(DiscreteProblem problem, Phases phases) =>
@@ -146,6 +151,7 @@ internal sealed class LinearSolver : IDisposable
         assembled.MarkPositiveDefinite();
         ksp.SetOperators(shell, assembled);
         former?.Dispose();
+        using IDisposable defaults = Factorization.Defaults("");
         ksp.SetUp();
     }
 

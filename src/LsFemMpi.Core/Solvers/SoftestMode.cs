@@ -21,7 +21,7 @@ internal static class SoftestMode
     /// <param name="phases">The clock.</param>
     public static DomainScales Scales(Model model, Space space, Unknown unknown, bool isHeldAtBoundary, Phases phases)
     {
-        DomainScales plain = model.Scales[unknown.Index];
+        var plain = DomainScales.Provisional(model.Scales[unknown.Index].Length);
         bool turns = unknown.Declaration.NearNullSpace == NearNullSpace.RigidMotions;
         if (!isHeldAtBoundary)
             return turns ? OfOutline(space.Mesh, plain) : plain;
@@ -34,8 +34,8 @@ internal static class SoftestMode
         return mode.Strain > 0 ? Rounded(plain, mode.U / mode.Strain, mode.Gradient / mode.Strain) : plain;
     }
 
-    // The constants of a cantilever as long as the body and as thick as it is on average.
-    private static DomainScales OfOutline(Mesh mesh, DomainScales plain)
+    /// <summary>Collective. The constants of a cantilever as long as the body and as thick as it is on average.</summary>
+    public static DomainScales OfOutline(Mesh mesh, DomainScales plain)
     {
         double[] measures =
         [

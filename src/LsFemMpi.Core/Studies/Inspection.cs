@@ -50,7 +50,7 @@ internal sealed record Inspection(SizePlan Sizes, Bounds Bounds, GroupCensus Gro
                 + "Make sure that it matches one of the first level, or the run will refuse it.");
         }
 
-        (Space space, Model model, _) = setup.Formulate(labelled);
+        (Space space, Model model) = setup.Formulate(labelled);
         var domain = new Domain(space, new Forms(model));
         TryFormulas(study, domain, setup.StartOn(domain));
         var groups = new GroupCensus(study.Physics, mesh, labelled, Math.Pow(shortfall, 1.0 / mesh.Dimension));
@@ -61,7 +61,7 @@ internal sealed record Inspection(SizePlan Sizes, Bounds Bounds, GroupCensus Gro
     private static void TryFormulas(Study study, Domain domain, State start)
     {
         Model model = domain.Model;
-        EssentialBoundary boundary = domain.Constrain(model.Unknowns);
+        EssentialBoundary boundary = domain.Constrain(model.Unknowns, model.Symbols.Fields);
         bool isTheGuess = study.Time is not null || model.IsLinear || model.Unknowns.All(model.HasInitial);
         int degree = 2 * study.Order + 2;
         foreach (TimeLevel time in study.FirstAndLast)

@@ -1,3 +1,4 @@
+using LsFemMpi.Adaptivity;
 using LsFemMpi.Formulas;
 using LsFemMpi.LeastSquares;
 using LsFemMpi.Meshes;
@@ -15,6 +16,8 @@ namespace LsFemMpi.Studies;
 /// <remarks>All members are collective.</remarks>
 internal sealed class Setup(Study study, Phases phases, Action<string> warn)
 {
+    private bool[] isHeldAtBoundary = [];
+
     /// <summary>Refuses now, on all ranks, what only some would stumble over later.</summary>
     public static void CheckEnvironment(Communicator world) => world.Together(() =>
     {
@@ -29,16 +32,11 @@ internal sealed class Setup(Study study, Phases phases, Action<string> warn)
     {
         CheckEnvironment(world);
         Mesh mesh = FirstMeshOf(world, resumed?.IsStraight ?? false);
-        (Space space, Model model, bool[] isHeldAtBoundary) = Formulate(mesh, resumed?.Scales);
+        (Space space, Model model) = Formulate(mesh, resumed?.Scales);
+
+        // The paper's Algorithms 3 and 4 are about F_lin alone.
         if (resumed is null && model.Unknowns.Any(model.HasAutomaticWeights))
-        {
-            using Phases.Scope weights = phases.Enter("weights");
-            Model provisional = model;
-            model = Build(mesh, Array.ConvertAll(model.Unknowns, unknown => provisional.HasAutomaticWeights(unknown)
-                ? SoftestMode.Scales(provisional, space, unknown, isHeldAtBoundary[unknown.Index], phases)
-                : provisional.Scales[unknown.Index]));
-            model.FreeMotions = provisional.FreeMotions;
-        }
+            model = WithScales(model, space, mayUseEnergy: study.Refinement.Mode != RefinementMode.InexactNewton);
 
         using Phases.Scope phase = phases.Enter("spaces");
         foreach (string warning in Advice.OnOrder(model, study.Order).Concat(Advice.OnSliding(model)))
@@ -49,6 +47,13 @@ internal sealed class Setup(Study study, Phases phases, Action<string> warn)
             FirstGuess.Improve(domain, new SampleState(Bounds.Of(mesh), study.Start), phases, state.Current);
         return new Level(space, domain.Forms, state);
     }
+
+    /// <summary>The same level under least squares alone, for where the energy has no minimum that can be followed.</summary>
+    public Level WithoutEnergy(Level level) => level with
+    {
+        Forms = new Forms(WithScales(level.Model, level.Space, mayUseEnergy: false)),
+        State = level.State with { Weights = [] },
+    };
 
     /// <summary>Refines a first mesh uniformly, once the regions and the points are found in it.</summary>
     public Mesh Refine(Mesh mesh, int times)
@@ -65,7 +70,7 @@ internal sealed class Setup(Study study, Phases phases, Action<string> warn)
 
     /// <summary>The space and the model on a mesh with labelled boundaries. It solves nothing.</summary>
     /// <exception cref="InputException">A formula is wrong or out of range, or the solution is not unique.</exception>
-    public (Space Space, Model Model, bool[] IsHeldAtBoundary) Formulate(Mesh mesh, IReadOnlyList<DomainScales>? scales = null)
+    public (Space Space, Model Model) Formulate(Mesh mesh, IReadOnlyList<DomainScales>? scales = null)
     {
         var sample = new SampleState(Bounds.Of(mesh), study.Start);
         Model model = Build(mesh, scales
@@ -80,7 +85,8 @@ internal sealed class Setup(Study study, Phases phases, Action<string> warn)
         Supports[] supports = Array.ConvertAll(model.Unknowns, unknown => new Supports(model, unknown, space, sample));
         model.FreeMotions =
             [.. model.Unknowns.SelectMany(unknown => Uniqueness.Require(model, unknown, mesh, supports[unknown.Index]))];
-        return (space, model, Array.ConvertAll(supports, each => each.IsHeldAtBoundary));
+        isHeldAtBoundary = Array.ConvertAll(supports, each => each.IsHeldAtBoundary);
+        return (space, model);
     }
 
     /// <summary>
@@ -114,6 +120,24 @@ internal sealed class Setup(Study study, Phases phases, Action<string> warn)
         mesh = BoundaryParts.Label(Refine(mesh, study.Mesh.Refinements), study.Physics, warn);
         BoundaryParts.RequireFacets(mesh, study.Physics.Boundaries);
         return mesh;
+    }
+
+    private Model WithScales(Model provisional, Space space, bool mayUseEnergy)
+    {
+        using Phases.Scope phase = phases.Enter("weights");
+        DomainScales Of(Unknown unknown)
+        {
+            var plain = DomainScales.Provisional(provisional.Scales[unknown.Index].Length);
+            if (!provisional.HasAutomaticWeights(unknown))
+                return plain;
+            return mayUseEnergy && EnergyChoice.Modulus(provisional, space, unknown, study.Start) is > 0 and var modulus
+                ? EnergyChoice.Scales(provisional, space, plain with { Modulus = modulus })
+                : SoftestMode.Scales(provisional, space, unknown, isHeldAtBoundary[unknown.Index], phases);
+        }
+
+        Model model = Build(space.Mesh, Array.ConvertAll(provisional.Unknowns, Of));
+        model.FreeMotions = provisional.FreeMotions;
+        return model;
     }
 
     private Model Build(Mesh mesh, IReadOnlyList<DomainScales> scales)

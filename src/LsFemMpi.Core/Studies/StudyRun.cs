@@ -31,12 +31,13 @@ internal sealed class StudyRun : ILevelObserver, IDisposable
     {
         (this.study, this.observer, this.phases) = (study, observer, phases);
         record = new RunRecord(study, world, phases);
-        solver = new LevelSolver(study.Solver, phases, observer.Note);
+        var setup = new Setup(study, phases, Warn);
+        solver = new LevelSolver(study.Solver, phases, observer.Note) { WithoutEnergy = setup.WithoutEnergy };
         refiner =
             new Refiner(study.Refinement, study.Solver.Linear, phases) { AfterTransfer = ImplicitEuler.ResampleInitialState };
         loop = new AdaptiveLoop(study.Refinement, solver, refiner, this);
         stagnation = new Stagnation(study.Solver, phases, Warn);
-        Current = new Setup(study, phases, Warn).FirstLevel(world, earlier);
+        Current = setup.FirstLevel(world, earlier);
         FirstMesh = Current.Mesh;
         foreach (string note in Uniqueness.Notes(Current.Model))
             observer.Note(note);

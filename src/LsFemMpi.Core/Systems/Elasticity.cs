@@ -14,9 +14,11 @@ internal static class Elasticity
         bool byYoung = context.Given.Contains("young") || context.Given.Contains("poisson");
         bool isPapers = context.Omega is not null;
         string balance = context.IsAxisymmetric ? "div(sigma) - [piola33/x, 0] = -f" : "div(sigma) = -f";
+        FieldDeclaration field = Displacement.Declare("u", "sigma") with { Law = "piola" };
+        StoredEnergy energy = new("2*shear", "contrast", ["shear", "lame", "thermal_strain"]);
         return new SystemDefinition
         {
-            Fields = [Displacement.Declare("u", "sigma") with { Law = "piola", LockingRemedy = isPapers ? Locks : null }],
+            Fields = [isPapers ? field with { LockingRemedy = Locks } : field with { Energy = energy }],
             Options = ["law", "plane", "axisymmetric"],
             Parameters =
             [
@@ -31,16 +33,19 @@ internal static class Elasticity
             {
                 ["shear"] = byYoung ? "young/(2*(1 + poisson))" : "mu",
                 ["lame"] = byYoung ? "young*poisson/((1 + poisson)*(1 - 2*poisson))" : "lambda",
+                ["contrast"] = "1 + tr(I)*in_plane_lame/(2*shear)",
                 ["misfit"] = "sigma - piola",
+                ["volumetric"] = "inner(G, misfit)/inner(G, G) * G",
             },
             Offered = ["stress", "out_of_plane_stress", .. StressMeasures.Names],
-            Equations = isPapers
-                ? [new(balance, context.Omega), new("sigma = piola", "1")]
+            Equations = isPapers ? [new(balance, context.Omega), new("sigma = piola", "1")]
+                // The misfit in the norm of the compliance, which is that of the energy (Prager and Synge, 1947).
+                : context.UsesEnergy ? [new(balance), new("misfit = (1 - 1/sqrt(contrast))*volumetric", "1")]
                 :
                 [
                     new(balance),
                     // The volumetric part is measured as a strain, so that a nearly incompressible material does not lock.
-                    new("misfit = tr(I)*in_plane_lame/(2*shear + tr(I)*in_plane_lame) * inner(G, misfit)/inner(G, G) * G", "1"),
+                    new("misfit = (1 - 1/contrast)*volumetric", "1"),
                     // The balance of angular momentum. Only its mean on each cell counts, or else sigma would lock.
                     new("skew(sigma*transpose(F)) = 0", InTheMean: true),
                 ],

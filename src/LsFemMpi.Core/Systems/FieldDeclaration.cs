@@ -12,6 +12,12 @@ internal enum NearNullSpace
     RigidMotions,
 }
 
+/// <summary>What decides whether a field's potential energy joins the functional, and with which weight.</summary>
+/// <param name="Modulus">The flux for a unit of the softest strain.</param>
+/// <param name="Contrast">The stiffest strain's modulus over that. Where it is large, the energy would lock.</param>
+/// <param name="Constants">The parameters that must not depend on the field, or else the law has no energy.</param>
+internal sealed record StoredEnergy(Formula Modulus, Formula Contrast, IReadOnlyList<Formula> Constants);
+
 /// <summary>A field that a system solves for, in P_k, with its flux in RT_(k-1).</summary>
 /// <param name="Name">Its name in formulas, keys and output.</param>
 /// <param name="Flux">The name of its flux, if it has one.</param>
@@ -23,6 +29,9 @@ internal sealed record FieldDeclaration(string Name, string? Flux, bool IsVector
 
     /// <summary>The flux as a formula of the fields, where no equation has the flux alone on one side.</summary>
     public Formula? Law { get; init; }
+
+    /// <summary>Set where the <see cref="Law"/> is the derivative of a stored energy.</summary>
+    public StoredEnergy? Energy { get; init; }
 
     public NearNullSpace NearNullSpace { get; init; }
 

@@ -15,6 +15,9 @@ internal sealed record SystemContext(IReadOnlySet<string> Given, bool HasTime)
     /// <summary>Whether it is one of a list, in which no two systems may have a field of the same name.</summary>
     public bool IsInList { get; init; }
 
+    /// <summary>Whether the functional has the <see cref="FieldDeclaration.Energy"/> that the system declares.</summary>
+    public bool UsesEnergy { get; init; }
+
     /// <summary>The choices that the user made at the top of the file, such as <c>law</c>.</summary>
     public IReadOnlyDictionary<string, string> Options { get; init; } = new Dictionary<string, string>();
 

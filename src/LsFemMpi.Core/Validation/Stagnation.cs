@@ -42,7 +42,7 @@ internal sealed class Stagnation(SolverSettings settings, Phases phases, Action<
             return;
         (double smooth, double former) = (Smooth(solved, domain), FormerSmooth);
         FormerSmooth = smooth;
-        if (smooth <= HardlyFell * former || smooth <= MostlySmooth * estimate.Functional
+        if (smooth <= HardlyFell * former || smooth <= MostlySmooth * estimate.Minimized
             || FallsOnRefinement(solved, Stays * smooth))
             return;
         double relative = Math.Sqrt(estimate.Functional / estimate.Size);
@@ -53,7 +53,7 @@ internal sealed class Stagnation(SolverSettings settings, Phases phases, Action<
 
     /// <summary>Collective. The smooth part of F if F is large and mostly that, else null.</summary>
     public double? LargeSmoothPart(Level solved, Domain domain) =>
-        IsLarge(solved.Estimate!) && Smooth(solved, domain) is var smooth && smooth > MostlySmooth * solved.Estimate!.Functional
+        IsLarge(solved.Estimate!) && Smooth(solved, domain) is var smooth && smooth > MostlySmooth * solved.Estimate!.Minimized
             ? smooth
             : null;
 

@@ -26,7 +26,9 @@ internal static class RunStateJson
 
         ResultJson.WriteNumbers(json, "carried", new Dictionary<string, double>
         {
-            ["ritz"] = state.Solver.Ritz,
+            ["ritz"] = state.Solver.Ritz[0],
+            ["second_ritz"] = state.Solver.Ritz[1],
+            ["third_ritz"] = state.Solver.Ritz[2],
             ["extra_degree"] = state.Solver.ExtraDegree,
             ["floor"] = state.Solver.Floor,
             ["smooth_residual"] = state.SmoothResidual,
@@ -38,6 +40,7 @@ internal static class RunStateJson
             json.WriteNumber("length", scales.Length);
             json.WriteNumber("friedrichs_squared", scales.FriedrichsSquared);
             json.WriteNumber("korn", scales.Korn);
+            json.WriteNumber("modulus", scales.Modulus);
             json.WriteEndObject();
         }
 
@@ -54,7 +57,7 @@ internal static class RunStateJson
         double Number(string name) => json.GetProperty(name).GetDouble();
         double[] Numbers(string name) => ResultReader.List(json, name, ResultReader.Number);
         static DomainScales Scales(Dictionary<string, double> named, string friedrichs) =>
-            new(named["length"], named[friedrichs], named["korn"]);
+            new(named["length"], named[friedrichs], named["korn"]) { Modulus = named.GetValueOrDefault("modulus") };
         Dictionary<string, double> carried = ResultReader.Numbers(json.GetProperty("carried"));
         return new RunState
         {
@@ -73,7 +76,7 @@ internal static class RunStateJson
                 : ResultReader.List(json, "scales", scales => Scales(ResultReader.Numbers(scales), "friedrichs_squared")),
             Weights = Numbers("weights"),
             Solver = new SolverMemory(
-                carried.GetValueOrDefault("ritz", double.NaN),
+                Array.ConvertAll(["ritz", "second_ritz", "third_ritz"], (string name) => carried.GetValueOrDefault(name, double.NaN)),
                 (int)carried.GetValueOrDefault("extra_degree"),
                 carried.GetValueOrDefault("floor"),
                 format == 1 ? UnknownBalance.None : new(Numbers("peak_sizes"), json.GetProperty("is_any_at_rest").GetBoolean())),
