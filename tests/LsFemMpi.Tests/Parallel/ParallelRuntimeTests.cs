@@ -61,7 +61,7 @@ public partial class ParallelRuntimeTests
     [Fact]
     public void AMissingLibraryNamesItsPackage()
     {
-        var error = Assert.Throws<MissingLibraryException>((NativeDependency.Petsc with { File = "libabsent.so" })() => .Load());
+        var error = Assert.Throws<MissingLibraryException>(() => (NativeDependency.Petsc with { File = "libabsent.so" }).Load());
         Assert.Contains("libabsent.so", error.Message);
         Assert.Contains("libpetsc-real-dev", error.Message);
     }
