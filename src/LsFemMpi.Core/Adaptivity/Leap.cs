@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using LsFemMpi.Meshes;
+using LsFemMpi.Spaces;
 
 namespace LsFemMpi.Adaptivity;
 
@@ -16,20 +17,24 @@ internal sealed class Leap
 
     private const int BinsPerOctave = 16;
 
-    // A cell at a singularity gains less than predicted. So each gets at least this times its share of the error as its
-    // share of the new cells, which leaves such cells with a few percent of the error.
-    private static readonly double Generosity = 0.1;
+    // At a singular vertex the squared indicator is taken to fall as h to this power, which holds for a crack.
+    private static readonly double SingularRate = 1;
+
+    // A child that leaves that vertex has fallen as by this many bisections.
+    private static readonly double Leaving = 1.5;
 
     private readonly Mesh mesh;
+    private readonly List<(int Cell, int Vertex)> singular;
     private readonly double binsPerBisection;
     private readonly int[] bins;
     private readonly long[] counts = new long[Deepest + 1];
 
     /// <summary>Collective.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Leap(Mesh mesh, double[] indicators, int order)
+    public Leap(Space space, double[] indicators)
     {
-        (this.mesh, binsPerBisection) = (mesh, BinsPerOctave * (1 + 2.0 * order / mesh.Dimension));
+        (mesh, binsPerBisection) = (space.Mesh, BinsPerOctave * (1 + 2.0 * space.Order / space.Mesh.Dimension));
+        singular = Singularities.Find(space, indicators);
         double total = mesh.World.Sum(indicators.Sum());
         bins = new int[indicators.Length];
         for (int cell = 0; cell < bins.Length; cell++)
@@ -42,7 +47,7 @@ internal sealed class Leap
     {
         get
         {
-            (double missing, double cells) = (0.5, 0);
+            (double missing, double cells) = (0.8, 0);
             for (int bin = 0; bin < Deepest && missing > 0; bin++)
             {
                 double taken = Math.Min(counts[bin], missing / Share(bin));
@@ -69,21 +74,28 @@ internal sealed class Leap
         return low;
     }
 
-    /// <summary>How often to bisect each cell.</summary>
+    /// <summary>Collective.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public byte[] Bisections(int depth)
+    public Refinement Refine(int depth)
     {
-        double cells = Growth(depth) * counts.Sum();
-        int[] byBin = [.. counts.Select((_, bin) => (int)Math.Max(Times(bin, depth), Math.Log2(Generosity * Share(bin) * cells)))];
         var times = new byte[bins.Length];
         for (int cell = 0; cell < times.Length; cell++)
-            times[cell] = (byte)(byBin[bins[cell]] > 0 ? Math.Min(byBin[bins[cell]], Marking.MostBisections(mesh, cell)) : 0);
-        return times;
+            times[cell] = (byte)(bins[cell] < depth ? Math.Min(Times(bins[cell], depth), Marking.MostBisections(mesh, cell)) : 0);
+        List<Grading> gradings = [];
+        foreach ((int cell, int vertex) in singular)
+        {
+            (double slow, int most, List<int> behind) = (BinsPerOctave * SingularRate / mesh.Dimension, Marking.MostBisections(mesh, cell), []);
+            for (double bin = bins[cell]; bin < depth && behind.Count < most; bin += slow)
+                behind.Add(Math.Min(Times(bin + Leaving * binsPerBisection, depth), most - behind.Count - 1));
+            gradings.Add(new Grading(cell, vertex, [.. behind]));
+        }
+
+        return Bisection.Refine(mesh, times, gradings);
     }
 
     private static double Share(int bin) => double.Exp2(-(bin + 0.5) / BinsPerOctave);
 
-    private int Times(int bin, int depth) => Math.Max(0, (int)Math.Ceiling((depth - bin) / binsPerBisection));
+    private int Times(double bin, int depth) => Math.Max(0, (int)Math.Ceiling((depth - bin) / binsPerBisection));
 
     private double Sum(int depth, Func<int, int, double> ofCell)
     {

@@ -105,7 +105,7 @@ internal sealed class Refiner(RefinementSettings limits, LinearSolverKind linear
     {
         using Phases.Scope phase = phases.Enter("mark");
         (Space space, Estimate estimate) = (level.Space, level.Estimate!);
-        var leap = new Leap(level.Mesh, estimate.Indicators, space.Order);
+        var leap = new Leap(space, estimate.Indicators);
         if (!(leap.Spread >= LeastSpread))
             return null;
         double GainAt(double growth) => leap.Gain(Leap.DepthFor(leap.Growth, growth));
@@ -120,9 +120,8 @@ internal sealed class Refiner(RefinementSettings limits, LinearSolverKind linear
         gain = toEnd == toLastLevel ? step * Math.Floor(gain / step + 1e-9) : gain;
         for (int depth = Leap.DepthFor(leap.Gain, gain); gain > 1.001 * step; gain = Math.Min(gain, leap.Gain(depth)))
         {
-            byte[] times = leap.Bisections(depth);
             using Phases.Scope refining = phases.Enter("refine");
-            Refinement refinement = Bisection.Refine(level.Mesh, times);
+            Refinement refinement = leap.Refine(depth);
             long dofs = space.GlobalSizeOn(refinement.Mesh);
             if (Fits(space, refinement.Mesh, dofs, limits.MaxDofs))
             {

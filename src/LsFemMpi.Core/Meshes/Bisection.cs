@@ -5,6 +5,12 @@ namespace LsFemMpi.Meshes;
 /// <summary>A refined mesh, and each coarse cell's family tree, depth first. The leaves are the new cells, in order.</summary>
 internal sealed record Refinement(Mesh Mesh, Cut[] Cuts);
 
+/// <summary>A cell that is refined the more, the nearer to one of its vertices.</summary>
+/// <param name="Cell">The cell.</param>
+/// <param name="Vertex">The vertex.</param>
+/// <param name="Times">For each bisection towards the vertex, how often the child that is left behind is bisected.</param>
+internal sealed record Grading(int Cell, int Vertex, int[] Times);
+
 /// <summary>Conforming refinement by Maubach's bisection. The result does not depend on the partition.</summary>
 internal sealed class Bisection
 {
@@ -35,23 +41,21 @@ internal sealed class Bisection
         var times = new byte[mesh.CellCount];
         foreach (int cell in marked)
             times[cell] = (byte)mesh.Dimension;
-        return Refine(mesh, times);
+        return Refine(mesh, times, []);
     }
 
-    /// <summary>Collective. Bisects each cell so many times, and more where conformity needs it.</summary>
+    /// <summary>Collective. Bisects each cell so many times or as it is graded, and more where conformity needs it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static Refinement Refine(Mesh mesh, ReadOnlySpan<byte> times)
+    public static Refinement Refine(Mesh mesh, ReadOnlySpan<byte> times, List<Grading> gradings)
     {
         long expected = 0;
         foreach (byte its in times)
             expected += (2L << its) - 2;
         var bisection = new Bisection(mesh, expected);
+        foreach (Grading grading in gradings)
+            bisection.Grade(grading, grading.Cell, 0);
         for (int cell = 0; cell < times.Length; cell++)
-        {
-            if (times[cell] > 0)
-                bisection.Bisect(cell, times[cell]);
-        }
-
+            bisection.Deepen(cell, times[cell]);
         do
         {
             bisection.Close();
@@ -64,6 +68,36 @@ internal sealed class Bisection
     public static Refinement RefineAll(Mesh mesh) => Refine(mesh, [.. Enumerable.Range(0, mesh.CellCount)]);
 
     private ReadOnlySpan<int> Vertices(int node) => vertices.AsSpan(node * corners, corners);
+
+    private void Grade(Grading grading, int node, int depth)
+    {
+        if (depth == grading.Times.Length)
+            return;
+        Deepen(node, 1);
+        for (int first = nodes[node].FirstChild, child = first; child < first + 2; child++)
+        {
+            if (Vertices(child).Contains(grading.Vertex))
+                Grade(grading, child, depth + 1);
+            else
+                Deepen(child, grading.Times[depth]);
+        }
+    }
+
+    // Takes all leaves under a node at least so many bisections below it.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Deepen(int node, int times)
+    {
+        if (times <= 0)
+            return;
+        if (nodes[node].Cut.IsLeaf)
+        {
+            Bisect(node, times);
+            return;
+        }
+
+        Deepen(nodes[node].FirstChild, times - 1);
+        Deepen(nodes[node].FirstChild + 1, times - 1);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Close()

@@ -10,6 +10,8 @@ namespace LsFemMpi.Meshes;
 /// </remarks>
 internal sealed record Mesh
 {
+    public const long NoParent = -1;
+
     public required Communicator World { get; init; }
 
     public required int Dimension { get; init; }
@@ -18,6 +20,12 @@ internal sealed record Mesh
 
     /// <summary>Each vertex's global identifier, which does not depend on the partition.</summary>
     public required long[] VertexIds { get; init; }
+
+    /// <summary>
+    /// For each vertex, the identifiers of the ends of the edge that it halved, or twice <see cref="NoParent"/>. Empty if no
+    /// vertex has any.
+    /// </summary>
+    public long[] Parents { get; init; } = [];
 
     public required double[] Coordinates { get; init; }
 
@@ -49,6 +57,8 @@ internal sealed record Mesh
     public ReadOnlySpan<int> Cell(int cell) => Cells.AsSpan(cell * Corners, Corners);
 
     public ReadOnlySpan<double> Vertex(int vertex) => Coordinates.AsSpan(vertex * Dimension, Dimension);
+
+    public long Parent(int vertex, int end) => Parents.Length == 0 ? NoParent : Parents[2 * vertex + end];
 
     /// <summary>The square of the longest straight edge.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

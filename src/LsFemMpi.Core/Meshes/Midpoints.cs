@@ -9,6 +9,7 @@ internal sealed class Midpoints
     private readonly int[] neighbours;
     private readonly SimplexTable edges;
     private readonly List<long> ids;
+    private readonly List<int> halved = [];
     private readonly List<double> coordinates;
     private readonly List<int> sharers;
     private readonly List<int> lastPass;
@@ -63,6 +64,8 @@ internal sealed class Midpoints
         int midpoint = mesh.VertexCount + edges.Add(low, high);
         int set = mesh.RankSets.Intersect(sharers[low], sharers[high]);
         ids.Add(Mesh.CombineIds(ids[low], ids[high]));
+        halved.Add(low);
+        halved.Add(high);
         for (int axis = 0; axis < mesh.Dimension; axis++)
             coordinates.Add((coordinates[low * mesh.Dimension + axis] + coordinates[high * mesh.Dimension + axis]) / 2);
         sharers.Add(set);
@@ -116,6 +119,7 @@ internal sealed class Midpoints
         refined = refined with
         {
             VertexIds = new long[count],
+            Parents = new long[2 * count],
             Coordinates = new double[count * mesh.Dimension],
             VertexSharers = new int[count],
         };
@@ -125,6 +129,8 @@ internal sealed class Midpoints
             if (number < 0)
                 continue;
             (refined.VertexIds[number], refined.VertexSharers[number]) = (ids[vertex], sharers[vertex]);
+            for (int end = 0, edge = vertex - mesh.VertexCount; end < 2; end++)
+                refined.Parents[2 * number + end] = edge < 0 ? mesh.Parent(vertex, end) : ids[halved[2 * edge + end]];
             for (int axis = 0; axis < mesh.Dimension; axis++)
                 refined.Coordinates[number * mesh.Dimension + axis] = coordinates[vertex * mesh.Dimension + axis];
         }

@@ -5,16 +5,19 @@ namespace LsFemMpi.Meshes;
 /// <summary>Cells with their values as words: the counts of vertices and cells, then the vertices, then the cells.</summary>
 /// <remarks>
 /// If any cell is curved, the geometry's order follows, and then each curved cell's place in the parcel and its bulge.
-/// Checkpoints store parcels: keep the layout.
+/// Checkpoints store parcels, but for the vertices' parents: keep the layout.
 /// </remarks>
 internal static class Parcels
 {
-    /// <summary>All that this rank has as one parcel, in its present order.</summary>
+    private const int WasShared = 1;
+    private const int HasParents = 2;
+
+    /// <summary>What a checkpoint stores of this rank's cells, in their present order.</summary>
     public static long[] PackAll(Mesh mesh, double[] values, int width)
     {
         (List<int> vertices, List<int> cells) =
             ([.. Enumerable.Range(0, mesh.VertexCount)], [.. Enumerable.Range(0, mesh.CellCount)]);
-        return Pack(mesh, vertices, cells, mesh.VertexSharers, new int[mesh.VertexCount], values, width);
+        return Pack(mesh with { Parents = [] }, vertices, cells, mesh.VertexSharers, new int[mesh.VertexCount], values, width);
     }
 
     /// <summary>Some cells and their vertices as a parcel. <paramref name="numbers"/> is scratch, and is left zero.</summary>
@@ -27,7 +30,7 @@ internal static class Parcels
         for (int index = 0; index < vertices.Count; index++)
         {
             numbers[vertices[index]] = index;
-            length += 2 + mesh.Dimension + mesh.RankSets[holders[vertices[index]]].Length;
+            length += (mesh.Parents.Length == 0 ? 2 : 4) + mesh.Dimension + mesh.RankSets[holders[vertices[index]]].Length;
         }
 
         long[] parcel = GC.AllocateUninitializedArray<long>(length);
@@ -36,7 +39,10 @@ internal static class Parcels
         foreach (int vertex in vertices)
         {
             parcel[at++] = mesh.VertexIds[vertex];
-            parcel[at++] = Pair(mesh.RankSets[holders[vertex]].Length, mesh.VertexSharers[vertex] == IndexSets.Empty ? 0 : 1);
+            int flags = (mesh.VertexSharers[vertex] == IndexSets.Empty ? 0 : WasShared) | (mesh.Parents.Length == 0 ? 0 : HasParents);
+            parcel[at++] = Pair(mesh.RankSets[holders[vertex]].Length, flags);
+            for (int end = 0; end < 2 && mesh.Parents.Length > 0; end++)
+                parcel[at++] = mesh.Parent(vertex, end);
             foreach (double coordinate in mesh.Vertex(vertex))
                 parcel[at++] = BitConverter.DoubleToInt64Bits(coordinate);
             foreach (int rank in mesh.RankSets[holders[vertex]])
@@ -67,7 +73,7 @@ internal static class Parcels
         (int[] cells, int[] facetLabels) = (new int[cellCount * corners], new int[cellCount * corners]);
         (int[] cellLabels, BisectionTag[] tags) = (new int[cellCount], new BisectionTag[cellCount]);
         double[] values = GC.AllocateUninitializedArray<double>(cellCount * width);
-        (List<long> ids, List<double> coordinates, List<int> sharers) = ([], [], []);
+        (List<long> ids, List<long> parents, List<double> coordinates, List<int> sharers) = ([], [], [], []);
         var sets = new IndexSets();
         var formerlyShared = new Dictionary<long, int>();
         var bulges = new Bulges(old.Bulges.Bubbles);
@@ -79,19 +85,22 @@ internal static class Parcels
             for (int vertex = 0; vertex < numbers.Length; vertex++)
             {
                 long id = parcel[at++];
-                (int holderCount, int wasShared) = Unpair(parcel[at++]);
+                (int holderCount, int flags) = Unpair(parcel[at++]);
+                (long low, long high) = (flags & HasParents) == 0 ? (Mesh.NoParent, Mesh.NoParent) : (parcel[at++], parcel[at++]);
                 ReadOnlySpan<double> point = MemoryMarshal.Cast<long, double>(parcel.AsSpan(at, dimension));
                 ReadOnlySpan<long> holders = parcel.AsSpan(at + dimension, holderCount);
                 at += dimension + holderCount;
 
                 // Only a vertex that was shared can arrive twice.
-                numbers[vertex] = wasShared == 0 || formerlyShared.TryAdd(id, ids.Count) ? ids.Count : formerlyShared[id];
+                numbers[vertex] = (flags & WasShared) == 0 || formerlyShared.TryAdd(id, ids.Count) ? ids.Count : formerlyShared[id];
                 if (numbers[vertex] < ids.Count)
                     continue;
                 int set = IndexSets.Empty;
                 foreach (long holder in holders)
                     set = rankOf((int)holder) is var rank && rank != old.World.Rank ? sets.With(set, rank) : set;
                 ids.Add(id);
+                parents.Add(low);
+                parents.Add(high);
                 coordinates.AddRange(point);
                 sharers.Add(set);
             }
@@ -117,6 +126,7 @@ internal static class Parcels
         Mesh mesh = old with
         {
             VertexIds = [.. ids],
+            Parents = [.. parents],
             Coordinates = [.. coordinates],
             VertexSharers = [.. sharers],
             RankSets = sets,

@@ -32,6 +32,32 @@ internal sealed class GhostExchange
 
     public int[][] Ghosts { get; }
 
+    /// <summary>Collective. A layout whose ghosts only their holders know of so far.</summary>
+    /// <param name="world">The ranks.</param>
+    /// <param name="ownedCount">Indices below this are owned.</param>
+    /// <param name="owners">For each ghost.</param>
+    /// <param name="keys">For each ghost.</param>
+    /// <param name="indexOf">On the owner, the index for a key.</param>
+    public static GhostExchange Requested(Communicator world, int ownedCount, int[] owners, long[] keys, Func<long, int> indexOf)
+    {
+        var ghostsOf = new Dictionary<int, List<int>>();
+        for (int ghost = 0; ghost < owners.Length; ghost++)
+            (ghostsOf.TryGetValue(owners[ghost], out List<int>? list) ? list : ghostsOf[owners[ghost]] = []).Add(ownedCount + ghost);
+        var requests = new Dictionary<int, long[]>();
+        foreach (int owner in ghostsOf.Keys)
+            requests[owner] = Array.ConvertAll(ghostsOf[owner].ToArray(), index => keys[index - ownedCount]);
+        var ownedFor = new Dictionary<int, int[]>();
+        foreach ((int holder, long[] asked) in world.Deliver(requests))
+            ownedFor[holder] = Array.ConvertAll(asked, key => indexOf(key));
+        int[] neighbours = [.. ghostsOf.Keys.Union(ownedFor.Keys).Order()];
+        return new GhostExchange(
+            world,
+            neighbours,
+            ownedCount,
+            Array.ConvertAll(neighbours, rank => ownedFor.GetValueOrDefault(rank, [])),
+            Array.ConvertAll(neighbours, rank => ghostsOf.GetValueOrDefault(rank)?.ToArray() ?? []));
+    }
+
     /// <summary>Collective. Gives every ghost its owner's <paramref name="width"/> values.</summary>
     public void UpdateGhosts(Span<double> values, int width)
     {

@@ -31,7 +31,6 @@ internal sealed class AuxiliaryLaplacians
         (fieldWeights, potentialWeights) = (new double[edges.Count], new double[edges.Count]);
         var onEdges = new double[space.Mesh.Dimension == 3 ? edges.Count : 0];
         AddCells(edges, onEdges);
-        edges.Exchange.AddToOwners(fieldWeights, 1);
         foreach (int slot in space.Mesh.BoundaryFacets())
         {
             if (weights.Boundary[space.Facets.OfCells[slot]] > 0)
@@ -57,7 +56,7 @@ internal sealed class AuxiliaryLaplacians
     public double[] EdgeDiagonal { get; } = [];
 
     /// <summary>For one component of the smooth field. The boundary holds it as far as it is the normal one.</summary>
-    public SparseRows Field(int axis)
+    public Laplacian Field(int axis)
     {
         int dimension = space.Mesh.Dimension;
         double[] held = [.. masses];
@@ -68,11 +67,11 @@ internal sealed class AuxiliaryLaplacians
                 held[vertex] += weights.Boundary[facet] * dimension * direction * direction;
         }
 
-        return maps.Laplacian.Build(fieldWeights, held);
+        return new Laplacian(fieldWeights, held, "field_");
     }
 
     /// <summary>For one component of the potential. The boundary keeps it constant as far as it is a tangential one.</summary>
-    public SparseRows Potential(int axis)
+    public Laplacian Potential(int axis)
     {
         double[] tied = [.. potentialWeights];
         foreach (int facet in boundary)
@@ -89,11 +88,10 @@ internal sealed class AuxiliaryLaplacians
                 tied[edge] += weights.Boundary[facet] * tangential / Math.Sqrt(tangential + normal[axis] * normal[axis]);
         }
 
-        space.EntitiesOf(1).Exchange.AddToOwners(tied, 1);
         var shifted = new double[masses.Length];
         for (int vertex = 0; vertex < shifted.Length; vertex++)
             shifted[vertex] = shift * masses[vertex];
-        return maps.Laplacian.Build(tied, shifted);
+        return new Laplacian(tied, shifted, "potential_");
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -19,7 +19,10 @@ internal sealed class BlockPreconditioner(DiscreteProblem problem, bool mayFacto
     private readonly bool usesHypre = HypreFluxSolver.IsAskedFor;
     private double[] inverseDiagonal = [];
     private DeRham? maps;
+    private VertexHierarchy? hierarchy;
     private Block[] blocks = [];
+
+    private VertexHierarchy Hierarchy => hierarchy ??= new VertexHierarchy(space);
 
     /// <summary>Sets up for the functional's present Jacobian, and returns the operator's diagonal.</summary>
     public double[] Update()
@@ -49,6 +52,8 @@ internal sealed class BlockPreconditioner(DiscreteProblem problem, bool mayFacto
                 return new Block(part, new StiffnessCycle(problem, map, frozen[part.Field]!.Nodes, isFixed, coarse), null);
             }
 
+            if (!IsFlux(matrix) && map.Components == 1)
+                return new Block(part, new ScalarCycle(space, Hierarchy, matrix, FixedIn(part, isFixed)), null);
             if (!IsFlux(matrix))
                 return new Block(part, BlockSolver.ForVertices(space, Assemble(matrix, isFixed), "u_", map.Components), null);
             var weights = FluxWeights.Of(space, matrix, OnBoundary(part, isFixed, diagonal, ofRobin));
@@ -56,7 +61,7 @@ internal sealed class BlockPreconditioner(DiscreteProblem problem, bool mayFacto
                 return same with { Part = part };
             maps ??= new DeRham(space);
             IBlockCycle cycle =
-                usesHypre ? HypreFluxSolver.For(space, maps, Assemble(matrix, isFixed)) : new FluxCycle(space, maps, weights);
+                usesHypre ? HypreFluxSolver.For(space, maps, Assemble(matrix, isFixed)) : new FluxCycle(space, maps, Hierarchy, weights);
             known.Add(new Block(part, cycle, weights));
             return known[^1];
         });
@@ -140,10 +145,16 @@ internal sealed class BlockPreconditioner(DiscreteProblem problem, bool mayFacto
         return penalties;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private SparseRows Assemble(CellBlock matrix, bool[] isFixed)
     {
-        (BlockPart part, DofMap map) = (matrix.Parts[0], space.Maps[matrix.Parts[0].Field]);
+        Entities entities = space.Maps[matrix.Parts[0].Field].LowestOrderEntities;
+        return MatrixAssembly.Assemble(entities.Exchange, entities.OfCells, matrix, FixedIn(matrix.Parts[0], isFixed));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool[] FixedIn(BlockPart part, bool[] isFixed)
+    {
+        DofMap map = space.Maps[part.Field];
         Entities entities = map.LowestOrderEntities;
         var inBlock = new bool[entities.Count * part.Components];
         for (int cell = 0, slot = 0; cell < space.Mesh.CellCount; cell++)
@@ -156,7 +167,7 @@ internal sealed class BlockPreconditioner(DiscreteProblem problem, bool mayFacto
             }
         }
 
-        return MatrixAssembly.Assemble(entities.Exchange, entities.OfCells, matrix, inBlock);
+        return inBlock;
     }
 
     // Only a flux's block has weights, by which its cycle is found again.

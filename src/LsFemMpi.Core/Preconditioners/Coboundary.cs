@@ -45,7 +45,7 @@ internal sealed class Coboundary
                 + (width == 3 ? onSubEntities[sides[at + 2]] : 0);
     }
 
-    /// <summary>Collective. The transpose, which is right on the owned sub-entities.</summary>
+    /// <summary>This rank's share of the transpose.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Restrict(ReadOnlySpan<double> source, Span<double> onSubEntities)
     {
@@ -58,8 +58,6 @@ internal sealed class Coboundary
             if (width == 3)
                 onSubEntities[sides[at + 2]] += source[entity];
         }
-
-        SubEntities.Exchange.AddToOwners(onSubEntities, 1);
     }
 
     /// <summary>Collective.</summary>

@@ -1,4 +1,3 @@
-using LsFemMpi.Parallel;
 using LsFemMpi.Spaces;
 
 namespace LsFemMpi.Preconditioners;
@@ -10,12 +9,9 @@ internal sealed class DeRham
     public DeRham(Space space)
     {
         int dimension = space.Mesh.Dimension;
-        (Vertices, Curl, OnEdges) = (space.Vertices.Exchange, new Coboundary(space, dimension - 1), new Moments(space, 1));
+        (Curl, OnEdges) = (new Coboundary(space, dimension - 1), new Moments(space, 1));
         OnFacets = dimension == 2 ? OnEdges : new Moments(space, 2);
-        Laplacian = new GraphLaplacian(Vertices, OnEdges.Corners);
     }
-
-    public GhostExchange Vertices { get; }
 
     /// <summary>From potentials to fluxes.</summary>
     public Coboundary Curl { get; }
@@ -23,6 +19,4 @@ internal sealed class DeRham
     public Moments OnEdges { get; }
 
     public Moments OnFacets { get; }
-
-    public GraphLaplacian Laplacian { get; }
 }

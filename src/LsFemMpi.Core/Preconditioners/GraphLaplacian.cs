@@ -3,14 +3,14 @@ using LsFemMpi.Parallel;
 
 namespace LsFemMpi.Preconditioners;
 
-/// <summary>Builds matrices on the vertices with the energy Σ weight (difference along an edge)² + Σ mass value².</summary>
+/// <summary>Assembles a <see cref="Laplacian"/>.</summary>
 internal sealed class GraphLaplacian
 {
+    /// <summary>Round-off must not make a diagonal entry smaller than the rest of its row.</summary>
+    public const double Dominance = 1 + 1e-14;
+
     // A right angle leaves the edge opposite without weight, but for round-off. AMG is faster without such entries.
     private const double Negligible = 1e-9;
-
-    // Round-off must not make a diagonal entry smaller than the rest of its row.
-    private const double Dominance = 1 + 1e-14;
 
     private readonly GhostExchange vertices;
     private readonly int[] ends;
@@ -21,7 +21,7 @@ internal sealed class GraphLaplacian
 
     /// <summary>Collective.</summary>
     /// <param name="vertices">The vertices.</param>
-    /// <param name="ends">The two vertices of each owned edge.</param>
+    /// <param name="ends">The two vertices of each edge. Several ranks may have it.</param>
     public GraphLaplacian(GhostExchange vertices, int[] ends)
     {
         (this.vertices, this.ends, globals) = (vertices, ends, vertices.GlobalNumbers());
@@ -33,8 +33,10 @@ internal sealed class GraphLaplacian
         }
     }
 
+    public GhostExchange Vertices => vertices;
+
     /// <summary>Collective.</summary>
-    /// <param name="weights">For each owned edge.</param>
+    /// <param name="weights">This rank's share for each edge.</param>
     /// <param name="masses">This rank's share for each vertex, ghosts included.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public SparseRows Build(double[] weights, double[] masses)
@@ -89,6 +91,7 @@ internal sealed class GraphLaplacian
         for (int vertex = 0; vertex < owned; vertex++)
             Put(rows, vertex, globals[vertex], diagonal[vertex] > 0 ? Dominance * diagonal[vertex] : 1);
         rows.Sort();
+        rows.MergeRepeats();
         return rows;
     }
 

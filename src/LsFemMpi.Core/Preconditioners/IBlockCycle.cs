@@ -5,6 +5,7 @@ internal interface IBlockCycle : IDisposable
 {
     double[] Input { get; }
 
+    /// <summary>It may be the same array as the input.</summary>
     double[] Output { get; }
 
     /// <summary>Collective. Approximately solves for <see cref="Input"/>, into <see cref="Output"/>.</summary>

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using LsFemMpi.Meshes;
 using LsFemMpi.Spaces;
 
@@ -23,7 +24,7 @@ internal sealed class Moments
         for (int slot = 0; slot < Corners.Length; slot++)
             Corners[slot] = numbers[entities.Vertices[slot]];
 
-        Directions = GC.AllocateUninitializedArray<double>(entities.OwnedCount * axes);
+        Directions = new double[entities.OwnedCount * axes + VertexMultigrid.Width];
         for (int entity = 0; entity < entities.OwnedCount; entity++)
         {
             ReadOnlySpan<int> corners = entities.Vertices.AsSpan(entity * width, width);
@@ -45,55 +46,48 @@ internal sealed class Moments
     /// <summary>For each entity, the vector that multiplies the field at each of its corners.</summary>
     public double[] Directions { get; }
 
-    /// <summary>Adds the image of a field, given by vertex and axis, ghosts included.</summary>
+    // The lanes of a vector that are axes.
+    private Vector256<double> Mask => Vector256.LessThan(Vector256<double>.Indices, Vector256.Create((double)axes));
+
+    /// <summary>Adds the image of a field that is laid out as <see cref="VertexMultigrid.Values"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public unsafe void Add(ReadOnlySpan<double> field, Span<double> target)
     {
+        (Vector256<double> mask, int step, bool isTriangle) = (Mask, axes, width == 3);
         fixed (int* corners = Corners)
-        fixed (double* values = field, directions = Directions)
+        fixed (double* numbers = field, directions = Directions)
         {
+            var values = (Vector256<double>*)numbers;
             int* corner = corners;
-            double* direction = directions;
-            for (int entity = 0, count = Corners.Length / width; entity < count; entity++, direction += axes)
+            for (int entity = 0, count = Corners.Length / width; entity < count; entity++, corner += isTriangle ? 3 : 2)
             {
-                (double x, double y, double z) = (0, 0, 0);
-                for (int* end = corner + width; corner < end; corner++)
-                {
-                    double* value = values + *corner * axes;
-                    (x, y, z) = (x + value[0], y + value[1], axes == 3 ? z + value[2] : 0);
-                }
-
-                target[entity] += x * direction[0] + y * direction[1] + z * direction[axes - 1];
+                Vector256<double> sum = values[corner[0]] + values[corner[1]];
+                sum = isTriangle ? sum + values[corner[2]] : sum;
+                target[entity] += Vector256.Sum((sum * Vector256.Load(directions + (nint)entity * step)) & mask);
             }
         }
     }
 
-    /// <summary>Collective. The transpose, which is right on the owned vertices.</summary>
+    /// <summary>This rank's share of the transpose.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public unsafe void Restrict(ReadOnlySpan<double> source, Span<double> field)
     {
         field.Clear();
+        (Vector256<double> mask, int step, bool isTriangle) = (Mask, axes, width == 3);
         fixed (int* corners = Corners)
-        fixed (double* values = field, directions = Directions)
+        fixed (double* numbers = field, directions = Directions)
         {
+            var values = (Vector256<double>*)numbers;
             int* corner = corners;
-            double* direction = directions;
-            for (int entity = 0, count = Corners.Length / width; entity < count; entity++, direction += axes)
+            for (int entity = 0, count = Corners.Length / width; entity < count; entity++, corner += isTriangle ? 3 : 2)
             {
-                double factor = source[entity];
-                (double x, double y, double z) = (factor * direction[0], factor * direction[1], factor * direction[axes - 1]);
-                for (int* end = corner + width; corner < end; corner++)
-                {
-                    double* value = values + *corner * axes;
-                    value[0] += x;
-                    value[1] += y;
-                    if (axes == 3)
-                        value[2] += z;
-                }
+                Vector256<double> share = (source[entity] * Vector256.Load(directions + (nint)entity * step)) & mask;
+                values[corner[0]] += share;
+                values[corner[1]] += share;
+                if (isTriangle)
+                    values[corner[2]] += share;
             }
         }
-
-        vertices.Exchange.AddToOwners(field, axes);
     }
 
     /// <summary>Collective. The map from one component of the field, with a factor for each entity.</summary>

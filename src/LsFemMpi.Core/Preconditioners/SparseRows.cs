@@ -43,6 +43,23 @@ internal sealed record SparseRows(int[] Starts, long[] Columns, double[] Values)
         }
     }
 
+    /// <summary>Adds up the entries of each sorted row that have the same column.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void MergeRepeats()
+    {
+        (int[] starts, long[] columns, double[] values) = (Starts, Columns, Values);
+        for (int row = 0, source = 0, count = 0; row < starts.Length - 1; starts[++row] = count)
+        {
+            for (; source < starts[row + 1]; source++)
+            {
+                if (count > starts[row] && columns[count - 1] == columns[source])
+                    values[count - 1] += values[source];
+                else
+                    (columns[count], values[count++]) = (columns[source], values[source]);
+            }
+        }
+    }
+
     /// <summary>Collective.</summary>
     public Mat ToMatrix(nint world, int localColumns, int blockSize = 1) =>
         Mat.FromRows(world, Count, localColumns, Starts, Columns.AsSpan(0, Starts[^1]), Values.AsSpan(0, Starts[^1]), blockSize);

@@ -1,0 +1,59 @@
+using System.Runtime.CompilerServices;
+using LsFemMpi.Meshes;
+using LsFemMpi.Spaces;
+
+namespace LsFemMpi.Preconditioners;
+
+/// <summary>The levels that bisection has left in a mesh's vertices. They serve all Laplacians on that mesh.</summary>
+internal sealed class VertexHierarchy
+{
+    // BoomerAMG takes over at this many vertices, or when a level keeps this much of the one above.
+    private static readonly long FewestVertices = (long)500;
+    private const double MostKept = 0.8;
+
+    /// <summary>Collective.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public VertexHierarchy(Space space)
+    {
+        (Mesh mesh, Entities vertices, int[] ends) = (space.Mesh, space.Vertices, [.. space.EntitiesOf(1).Vertices]);
+        (var numbers, var families) = (new int[vertices.Count], new long[vertices.Count * Coarsening.FamilyWidth]);
+        for (int vertex = 0, at = 0; vertex < numbers.Length; vertex++)
+        {
+            int own = vertices.Vertices[vertex];
+            (numbers[own], families[at++], families[at++], families[at++]) =
+                (vertex, mesh.VertexIds[own], mesh.Parent(own, 0), mesh.Parent(own, 1));
+        }
+
+        foreach (ref int end in ends.AsSpan())
+            end = numbers[end];
+        (Finest, Edges) = (new VertexGraph(vertices.Exchange, ends), new int[ends.Length / 2]);
+        for (int edge = 0; edge < Edges.Length; edge++)
+            Edges[edge] = Finest.Edge(ends[2 * edge], ends[2 * edge + 1]);
+
+        VertexGraph graph = Finest;
+        bool hasParents = space.World.Any(mesh.Parents.AsSpan().ContainsAnyExcept(Mesh.NoParent));
+        for (long size = SizeOf(graph); hasParents && size > FewestVertices;)
+        {
+            var coarsening = new Coarsening(graph, ref families);
+            long left = SizeOf(coarsening.Coarse);
+            if (left == size || (left > MostKept * size && Coarsenings.Count > 0))
+                break;
+            Coarsenings.Add(coarsening);
+            (graph, size) = (coarsening.Coarse, left);
+        }
+
+        Coarsest = new GraphLaplacian(graph.Exchange, graph.Ends());
+    }
+
+    public VertexGraph Finest { get; }
+
+    /// <summary>For each of the space's edges, its number in the finest graph.</summary>
+    public int[] Edges { get; }
+
+    /// <summary>From the finest on. A first mesh has none.</summary>
+    public List<Coarsening> Coarsenings { get; } = [];
+
+    public GraphLaplacian Coarsest { get; }
+
+    private static long SizeOf(VertexGraph graph) => graph.Exchange.World.Sum((long)graph.Exchange.OwnedCount);
+}
