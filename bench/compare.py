@@ -42,14 +42,12 @@ def until(tolerance: float) -> tuple[str, ...]:
     return "refinement.max_dofs=1e9", f"refinement.tolerance={tolerance}"
 
 
+LARGE = Job("heat-lshape", until(1.1e-5), ", adaptive")
 JOBS = [
     Job("heat-lshape", until(6e-5)),
     Job("sea-ice-square", ("refinement.mode=uniform", "refinement.levels=4")),
     Job("cook", until(6e-4)),
     Job("heat-fichera", until(0.15), modes=("tuned-direct",)),
-]
-LARGE = Job("heat-lshape", until(1.1e-5), ", adaptive")
-GENERAL = [
     Job("heat-lshape", ("order=1", *until(5e-3)), ", order 1"),
     # The peer has no cap on the weight of tiny cells, and so fails on the L-shape at this order.
     Job("heat-square", ("order=3", "refinement.mode=uniform", "refinement.levels=4"), ", order 3"),
@@ -142,8 +140,8 @@ def start(repeats: int) -> None:
 
 
 def phases(repeats: int) -> None:
-    head("Seconds", *(job.name for job in JOBS))
-    runs = medians(repeats, *(lambda job=job: run(PROGRAM, job) for job in JOBS))
+    head("Seconds", *(job.name for job in JOBS[:4]))
+    runs = medians(repeats, *(lambda job=job: run(PROGRAM, job) for job in JOBS[:4]))
     groups = {
         "Setting the preconditioner up": ["preconditioner"],
         "CG": ["linear_solve"],
@@ -157,7 +155,6 @@ def phases(repeats: int) -> None:
 
 PARTS: dict[str, Callable[[int], None]] = {
     "jobs": lambda repeats: against_peer(JOBS, repeats),
-    "general": lambda repeats: against_peer(GENERAL, repeats),
     "memory": memory,
     "size": size,
     "ranks": ranks,
