@@ -1,3 +1,4 @@
+using LsFemMpi.Meshes;
 using LsFemMpi.Solvers;
 
 namespace LsFemMpi.Adaptivity;
@@ -13,18 +14,42 @@ internal sealed class AdaptiveLoop(RefinementSettings settings, LevelSolver solv
     {
         while (!settings.IsMetBy(level.Estimate!) && refiner.MayRefine)
         {
-            if (refiner.MarkAndRefine(level) is not { } refinement)
+            if (refiner.Leap(level, mayGoFar: solver.Caution == 0) is var (far, levels))
+                level = TryLeap(level, far, levels);
+            else if (refiner.Refine(level, refiner.Mark(level, level.Estimate!.Indicators), settings.MaxDofs) is { } refinement)
+                level = SolveAndEstimate(Transfer(level, refinement));
+            else
                 break;
-            solver.Release();
-            level = SolveAndEstimate(refiner.Transfer(level, refinement));
         }
 
         return level;
     }
 
-    private Level SolveAndEstimate(Level guess)
+    private Level Transfer(Level level, Refinement refinement)
+    {
+        solver.Release();
+        return refiner.Transfer(level, refinement);
+    }
+
+    private Level SolveAndEstimate(Level guess, bool mayDropEnergy = true)
     {
         observer.Solving(guess);
-        return observer.Solved(solver.Solve(guess));
+        return observer.Solved(solver.Solve(guess, mayDropEnergy));
+    }
+
+    // What cannot be reached at once may still be reached level by level.
+    private Level TryLeap(Level level, Refinement refinement, int levels)
+    {
+        bool mayRetreat = solver.Caution == 0;
+        refiner.Meshes += levels - 1;
+        try
+        {
+            return SolveAndEstimate(Transfer(level, refinement), mayDropEnergy: !mayRetreat);
+        }
+        catch (SolverException) when (mayRetreat)
+        {
+            refiner.Meshes -= levels;
+            return solver.Resume(level, solver.Memory with { Caution = 2 * levels });
+        }
     }
 }

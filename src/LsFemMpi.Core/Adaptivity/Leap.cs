@@ -1,107 +1,75 @@
-using System.Runtime.CompilerServices;
+using LsFemMpi.LeastSquares;
 using LsFemMpi.Meshes;
-using LsFemMpi.Spaces;
+using LsFemMpi.Parallel;
+using LsFemMpi.Solvers;
 
 namespace LsFemMpi.Adaptivity;
 
-/// <summary>Predicts how often to bisect each cell, to go as far as several of Dörfler's steps without a solve between.</summary>
-/// <remarks>
-/// Where the solution is smooth, a bisection leaves each child 2^-(1 + 2k/d) of the squared indicator. Bisecting until no cell
-/// is above a threshold spreads the error evenly, as on an optimal mesh (Babuška and Rheinboldt, 1979). A depth is such a
-/// threshold, in bins of a histogram that all ranks share.
-/// </remarks>
-internal sealed class Leap
+/// <summary>A refinement that goes as far as several of Dörfler's steps, and so saves the solves between them.</summary>
+/// <param name="Prediction">Of the level that it starts from.</param>
+/// <param name="Gain">The logarithm of the factor by which the squared estimator is to fall.</param>
+/// <param name="Step">The gain of one of Dörfler's steps.</param>
+internal sealed record Leap(Prediction Prediction, double Gain, double Step)
 {
-    /// <summary>No depth is greater.</summary>
-    public const int Deepest = 100 * BinsPerOctave;
+    // Smaller levels cost next to nothing, and are too coarse to predict from.
+    private static readonly double FewestUnknowns = 10_000;
+    private static readonly double MostGrowth = 6;
 
-    private const int BinsPerOctave = 16;
+    // With most of the error in less than this fraction of the cells, the others need no refinement yet.
+    private const double LeastSpread = 0.005;
 
-    // At a singular vertex the squared indicator is taken to fall as h to this power, which holds for a crack.
-    private static readonly double SingularRate = 1;
+    // A leap aims at these fractions of the tolerance and of the most unknowns.
+    private const double OfTolerance = 0.9;
+    private const double OfMostDofs = 0.95;
 
-    // A child that leaves that vertex has fallen as by this many bisections.
-    private static readonly double Leaving = 1.5;
+    /// <summary>The levels that it counts as.</summary>
+    public int Levels => Math.Max(1, (int)Math.Round(Gain / Step));
 
-    private readonly Mesh mesh;
-    private readonly List<(int Cell, int Vertex)> singular;
-    private readonly double binsPerBisection;
-    private readonly int[] bins;
-    private readonly long[] counts = new long[Deepest + 1];
+    private int Depth => Prediction.DepthFor(Prediction.Gain, Gain);
 
-    /// <summary>Collective.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Leap(Space space, double[] indicators)
+    /// <summary>Collective. The first of some equal leaps to the nearest limit. Null if an ordinary step does as well.</summary>
+    /// <param name="level">A level with its estimate.</param>
+    /// <param name="limits">The user's.</param>
+    /// <param name="meshes">The levels so far.</param>
+    /// <param name="mayGoFar">Whether it may be longer than a step.</param>
+    public static Leap? From(Level level, RefinementSettings limits, int meshes, bool mayGoFar)
     {
-        (mesh, binsPerBisection) = (space.Mesh, BinsPerOctave * (1 + 2.0 * space.Order / space.Mesh.Dimension));
-        singular = Singularities.Find(space, indicators);
-        double total = mesh.World.Sum(indicators.Sum());
-        bins = new int[indicators.Length];
-        for (int cell = 0; cell < bins.Length; cell++)
-            counts[bins[cell] = (int)double.MinNumber(-BinsPerOctave * Math.Log2(indicators[cell] / total), Deepest)]++;
-        mesh.World.Sum(counts);
-    }
+        (Estimate estimate, long dofs) = (level.Estimate!, level.Space.GlobalSize);
+        if (!limits.Leaps || limits.Mode == RefinementMode.Uniform || dofs < FewestUnknowns)
+            return null;
+        var prediction = new Prediction(level.Space, estimate.Indicators);
+        if (!(prediction.Spread >= LeastSpread))
+            return null;
 
-    /// <summary>The fraction of the cells that holds half of the squared estimator.</summary>
-    public double Spread
-    {
-        get
-        {
-            (double missing, double cells) = (0.8, 0);
-            for (int bin = 0; bin < Deepest && missing > 0; bin++)
-            {
-                double taken = Math.Min(counts[bin], missing / Share(bin));
-                (missing, cells) = (taken < counts[bin] ? 0 : missing - taken * Share(bin), cells + taken);
-            }
+        // Measured: with the cells that conformity adds, a step reaches as much of the error as 0.7 d markings in a row.
+        double reached = 1 - Math.Pow(1 - limits.Theta, 0.7 * level.Mesh.Dimension);
+        double step = -Math.Log(1 - reached * (1 - Math.Pow(4, -level.Space.Order)));
+        double toTolerance =
+            Math.Log(estimate.Functional + estimate.Oscillation) - 2 * Math.Log(OfTolerance * limits.Goal(estimate));
 
-            return cells / counts.Sum();
-        }
-    }
-
-    /// <summary>The factor on the cells, without those that conformity adds.</summary>
-    public double Growth(int depth) => Sum(depth, (_, times) => double.Exp2(times)) / counts.Sum();
-
-    /// <summary>The logarithm of the factor by which the squared estimator falls.</summary>
-    public double Gain(int depth) => Math.Log(Sum(0, (bin, _) => Share(bin))
-        / Sum(depth, (bin, times) => Share(bin) * double.Exp2(times * (1 - binsPerBisection / BinsPerOctave))));
-
-    /// <summary>The least depth at which a figure that rises with it reaches a value.</summary>
-    public static int DepthFor(Func<int, double> figure, double value)
-    {
-        (int low, int high) = (0, Deepest);
-        while (low < high)
-            (low, high) = (low + high) / 2 is var middle && figure(middle) >= value ? (low, middle) : (middle + 1, high);
-        return low;
+        // In time steps, going beyond the tolerance spares the next steps a refinement.
+        if (toTolerance < step && level.Time is null)
+            return new Leap(prediction, toTolerance, step);
+        if (!mayGoFar)
+            return null;
+        double GainAt(double growth) => prediction.Gain(Prediction.DepthFor(prediction.Growth, growth));
+        double toLastLevel = step * (limits.Levels - meshes) ?? double.PositiveInfinity;
+        double toEnd = Math.Min(
+            Math.Min(toTolerance, toLastLevel), GainAt(OfMostDofs * limits.MaxDofs / dofs ?? double.PositiveInfinity));
+        double gain = toEnd / Math.Ceiling(toEnd / GainAt(MostGrowth));
+        return new Leap(prediction, toEnd == toLastLevel ? step * Math.Floor(gain / step + 1e-9) : gain, step).IfWorthIt();
     }
 
     /// <summary>Collective.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Refinement Refine(int depth)
-    {
-        var times = new byte[bins.Length];
-        for (int cell = 0; cell < times.Length; cell++)
-            times[cell] = (byte)(bins[cell] < depth ? Math.Min(Times(bins[cell], depth), Marking.MostBisections(mesh, cell)) : 0);
-        List<Grading> gradings = [];
-        foreach ((int cell, int vertex) in singular)
-        {
-            (double slow, int most, List<int> behind) = (BinsPerOctave * SingularRate / mesh.Dimension, Marking.MostBisections(mesh, cell), []);
-            for (double bin = bins[cell]; bin < depth && behind.Count < most; bin += slow)
-                behind.Add(Math.Min(Times(bin + Leaving * binsPerBisection, depth), most - behind.Count - 1));
-            gradings.Add(new Grading(cell, vertex, [.. behind]));
-        }
+    public Refinement Refine() => Prediction.Refine(Depth);
 
-        return Bisection.Refine(mesh, times, gradings);
+    /// <summary>One with fewer cells, given the limit on the unknowns over those that this one has led to.</summary>
+    public Leap? Shorter(double? room)
+    {
+        // With room enough, it was the memory that fell short.
+        double growth = Prediction.Growth(Depth) * (room < 1 ? OfMostDofs * room.Value : 0.7);
+        return (this with { Gain = Prediction.Gain(Math.Max(0, Prediction.DepthFor(Prediction.Growth, growth) - 1)) }).IfWorthIt();
     }
 
-    private static double Share(int bin) => double.Exp2(-(bin + 0.5) / BinsPerOctave);
-
-    private int Times(double bin, int depth) => Math.Max(0, (int)Math.Ceiling((depth - bin) / binsPerBisection));
-
-    private double Sum(int depth, Func<int, int, double> ofCell)
-    {
-        double sum = 0;
-        for (int bin = 0; bin < counts.Length; bin++)
-            sum += counts[bin] == 0 ? 0 : counts[bin] * ofCell(bin, Times(bin, depth));
-        return sum;
-    }
+    private Leap? IfWorthIt() => Gain > 1.001 * Step ? this : null;
 }

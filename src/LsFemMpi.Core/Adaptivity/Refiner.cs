@@ -10,22 +10,8 @@ namespace LsFemMpi.Adaptivity;
 /// <summary>Goes from one mesh to the next, as far as the limits and the memory allow.</summary>
 internal sealed class Refiner(RefinementSettings limits, LinearSolverKind linear, Phases phases)
 {
-    // Smaller levels cost next to nothing, and are too coarse to predict from.
-    private static readonly double FewestToLeap = 10_000;
-    private static readonly double MostGrowth = 6;
-
-    // With half of the error in fewer than this fraction of the cells, they are singular and defy prediction.
-    private static readonly double LeastSpread = 0.005;
-
-    // A leap aims at these fractions of the tolerance and of the most unknowns.
-    private static readonly double OfTolerance = 0.9;
-    private const double OfMostDofs = 0.95;
-
     // Why the ranks could not hold the last refinement.
     private string? obstacle;
-
-    // The levels that the last refinement passes over.
-    private int skipped;
 
     /// <summary>The meshes so far, over all time steps. This is what <c>refinement.levels</c> limits.</summary>
     public int Meshes { get; set; } = 1;
@@ -52,10 +38,22 @@ internal sealed class Refiner(RefinementSettings limits, LinearSolverKind linear
             + $"above the tolerance of {limits.Goal(estimate):G3}. {remedy}";
     }
 
-    /// <summary>Collective. The next mesh of the adaptive loop. Null if the limits allow none.</summary>
-    public Refinement? MarkAndRefine(Level level) =>
-        (limits is { Leaps: true, Mode: not RefinementMode.Uniform } && level.Space.GlobalSize >= FewestToLeap ? LeapFrom(level) : null)
-        ?? Refine(level, Mark(level, level.Estimate!.Indicators), limits.MaxDofs);
+    /// <summary>Collective. A mesh several levels ahead, and how many. Null if the next level should be an ordinary one.</summary>
+    public (Refinement Refinement, int Levels)? Leap(Level level, bool mayGoFar)
+    {
+        using Phases.Scope phase = phases.Enter("mark");
+        for (var leap = Adaptivity.Leap.From(level, limits, Meshes, mayGoFar); leap is not null;)
+        {
+            using Phases.Scope refining = phases.Enter("refine");
+            Refinement refinement = leap.Refine();
+            long dofs = level.Space.GlobalSizeOn(refinement.Mesh);
+            if (Fits(level.Space, refinement.Mesh, dofs, limits.MaxDofs))
+                return (refinement, leap.Levels);
+            leap = leap.Shorter(limits.MaxDofs / (double)dofs);
+        }
+
+        return null;
+    }
 
     /// <summary>Collective. The cells to refine; null for all of them, in the uniform mode.</summary>
     public int[]? Mark(Level level, double[] indicators) => limits.Mode == RefinementMode.Uniform
@@ -84,7 +82,7 @@ internal sealed class Refiner(RefinementSettings limits, LinearSolverKind linear
     {
         level.Space.World.StopIfAsked();
         using Phases.Scope phase = phases.Enter("transfer");
-        (Meshes, skipped) = (Meshes + 1 + skipped, 0);
+        Meshes++;
         Level carried = level.On(refinement, order ?? level.Space.Order) with { Estimate = level.Estimate };
         AfterTransfer?.Invoke(carried);
         return carried;
@@ -98,42 +96,5 @@ internal sealed class Refiner(RefinementSettings limits, LinearSolverKind linear
         obstacle = new Footprint(mesh.Dimension, order ?? space.Order, space.Fields, linear, space.World.Sum(mesh.CellCount), unknowns)
             .Beyond(space.World);
         return obstacle is null;
-    }
-
-    // Divides the way to the nearest limit into equal leaps, and takes the first. Null if one of Dörfler's steps goes as far.
-    private Refinement? LeapFrom(Level level)
-    {
-        using Phases.Scope phase = phases.Enter("mark");
-        (Space space, Estimate estimate) = (level.Space, level.Estimate!);
-        var leap = new Leap(space, estimate.Indicators);
-        if (!(leap.Spread >= LeastSpread))
-            return null;
-        double GainAt(double growth) => leap.Gain(Leap.DepthFor(leap.Growth, growth));
-
-        // The gain of one of Dörfler's steps. Measured: with conformity, it reaches as much as 0.7 d markings in a row would.
-        double step = -Math.Log(1 - (1 - Math.Pow(1 - limits.Theta, 0.7 * level.Mesh.Dimension)) * (1 - Math.Pow(4, -space.Order)));
-        double toLastLevel = step * (limits.Levels - Meshes) ?? double.PositiveInfinity;
-        double toEnd = Math.Min(
-            Math.Min(toLastLevel, GainAt(OfMostDofs * limits.MaxDofs / space.GlobalSize ?? double.PositiveInfinity)),
-            Math.Log(estimate.Functional + estimate.Oscillation) - 2 * Math.Log(OfTolerance * limits.Goal(estimate)));
-        double gain = toEnd / Math.Ceiling(toEnd / GainAt(MostGrowth));
-        gain = toEnd == toLastLevel ? step * Math.Floor(gain / step + 1e-9) : gain;
-        for (int depth = Leap.DepthFor(leap.Gain, gain); gain > 1.001 * step; gain = Math.Min(gain, leap.Gain(depth)))
-        {
-            using Phases.Scope refining = phases.Enter("refine");
-            Refinement refinement = leap.Refine(depth);
-            long dofs = space.GlobalSizeOn(refinement.Mesh);
-            if (Fits(space, refinement.Mesh, dofs, limits.MaxDofs))
-            {
-                skipped = (int)Math.Round(gain / step) - 1;
-                return refinement;
-            }
-
-            // Conformity has added more cells than there is room for.
-            double less = dofs > limits.MaxDofs ? OfMostDofs * limits.MaxDofs.Value / dofs : 0.7;
-            depth = Math.Max(0, Leap.DepthFor(leap.Growth, less * leap.Growth(depth)) - 1);
-        }
-
-        return null;
     }
 }

@@ -8,9 +8,9 @@ namespace LsFemMpi.Adaptivity;
 internal static class Singularities
 {
     // The cells at such a vertex hold this share of the squared estimator, and as much as this many mean cells.
-    private static readonly double LeastShare = 1e-3;
-    private static readonly double MeanCells2D = 40;
-    private static readonly double MeanCells3D = 1000;
+    private const double LeastShare = 1e-3;
+    private const double MeanCells2D = 40;
+    private const double MeanCells3D = 1000;
 
     /// <summary>Collective. Each cell at such a vertex, and that vertex of the mesh.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

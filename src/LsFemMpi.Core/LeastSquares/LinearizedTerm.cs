@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
 using LsFemMpi.Spaces;
 
 namespace LsFemMpi.LeastSquares;
@@ -71,9 +72,20 @@ internal sealed unsafe class LinearizedTerm
         for (int batch = 0; batch < Term.Cells.Batches; batch++)
         {
             Action.Load(batch, state);
+            Prefetch(Stored(batch + 1), storedStride / 2);
             Action.Run(batch, Stored(batch), uniform);
+            Prefetch(Stored(batch + 1) + storedStride / 2, storedStride / 2);
             Action.AddTests(batch, product);
+            Prefetch(Term.Cells.PerCell(batch + 1), Term.Cells.PerCell(1) - Term.Cells.PerCell(0));
         }
+    }
+
+    // A kernel reads many short rows side by side, which the processor does not foresee.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Prefetch(double* start, long count)
+    {
+        for (double* line = start; Sse.IsSupported && line < start + count; line += 8)
+            Sse.Prefetch1(line);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

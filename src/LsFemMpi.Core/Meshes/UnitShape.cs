@@ -28,6 +28,7 @@ internal static class UnitShape
             Dimension = dimension,
             Groups = new MeshGroups([], boundaries, [[]], [.. sides.Select(side => new[] { side })]),
             VertexIds = new long[vertexCount],
+            Parents = new long[2 * vertexCount],
             Coordinates = new double[vertexCount * dimension],
             VertexSharers = new int[vertexCount],
             RankSets = new IndexSets(),
@@ -51,6 +52,7 @@ internal static class UnitShape
                 startsBox &= point[axis] < own.High[axis];
             }
 
+            (mesh.Parents[2 * vertex], mesh.Parents[2 * vertex + 1]) = Parents(point, divisions, mesh.VertexIds[vertex]);
             foreach (int rank in touching)
             {
                 if (boxes[rank].Contains(point))
@@ -72,6 +74,18 @@ internal static class UnitShape
         }
 
         return mesh;
+    }
+
+    // A grid with an even count is the refinement of one with half of it. A new point halves a side or a diagonal of that.
+    private static (long Low, long High) Parents(int[] point, int divisions, long id)
+    {
+        (int bits, long offset) = (divisions, 0);
+        foreach (int index in point)
+            bits |= index;
+        int step = bits & -bits;
+        for (int axis = point.Length - 1; axis >= 0; axis--)
+            offset = offset * (divisions + 1) + (point[axis] & step);
+        return (divisions & step) == 0 ? (id - offset, id + offset) : (Mesh.NoParent, Mesh.NoParent);
     }
 
     private static void Divide(Box box, Span<Box> boxes)

@@ -112,7 +112,8 @@ internal sealed class RunFiles
         }
 
         RunResult reported = SoFar();
-        communicator.OnRoot(() => WriteReport(reported, pictures));
+        List<Chart> charts = RunCharts.Of(communicator, reported, problem.Study);
+        communicator.OnRoot(() => WriteReport(reported, pictures, charts));
         RunResult final = SoFar();
         if (!isInterrupted)
             checkpoint?.Invoke(final, fields);
@@ -129,7 +130,7 @@ internal sealed class RunFiles
         {
             RunResult failed = latest with { Status = RunStatus.Failed, Message = message };
             WriteSummariesHere(failed);
-            WriteReport(failed, []);
+            WriteReport(failed, [], RunCharts.Of(failed, problem.Study));
         }
         catch (InputException)
         {
@@ -150,8 +151,8 @@ internal sealed class RunFiles
         return result with { Levels = levels, Seconds = result.Seconds + seconds };
     }
 
-    private void WriteReport(RunResult result, IReadOnlyList<Picture> pictures) =>
-        folder.Write(OutputFolder.Report, ReportPage.Of(result, problem, provenance, pictures));
+    private void WriteReport(RunResult result, IReadOnlyList<Picture> pictures, List<Chart> charts) =>
+        folder.Write(OutputFolder.Report, ReportPage.Of(result, problem, provenance, pictures, charts));
 
     private void Advance(RunResult soFar)
     {

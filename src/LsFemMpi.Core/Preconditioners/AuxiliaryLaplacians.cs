@@ -56,7 +56,7 @@ internal sealed class AuxiliaryLaplacians
     public double[] EdgeDiagonal { get; } = [];
 
     /// <summary>For one component of the smooth field. The boundary holds it as far as it is the normal one.</summary>
-    public Laplacian Field(int axis)
+    public VertexMatrix Field(int axis)
     {
         int dimension = space.Mesh.Dimension;
         double[] held = [.. masses];
@@ -67,11 +67,11 @@ internal sealed class AuxiliaryLaplacians
                 held[vertex] += weights.Boundary[facet] * dimension * direction * direction;
         }
 
-        return new Laplacian(fieldWeights, held, "field_");
+        return new VertexMatrix(fieldWeights, held, "field_");
     }
 
     /// <summary>For one component of the potential. The boundary keeps it constant as far as it is a tangential one.</summary>
-    public Laplacian Potential(int axis)
+    public VertexMatrix Potential(int axis)
     {
         double[] tied = [.. potentialWeights];
         foreach (int facet in boundary)
@@ -91,7 +91,7 @@ internal sealed class AuxiliaryLaplacians
         var shifted = new double[masses.Length];
         for (int vertex = 0; vertex < shifted.Length; vertex++)
             shifted[vertex] = shift * masses[vertex];
-        return new Laplacian(tied, shifted, "potential_");
+        return new VertexMatrix(tied, shifted, "potential_");
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

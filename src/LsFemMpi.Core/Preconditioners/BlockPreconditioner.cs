@@ -15,6 +15,9 @@ namespace LsFemMpi.Preconditioners;
 /// </remarks>
 internal sealed class BlockPreconditioner(DiscreteProblem problem, bool mayFactorize) : IDisposable
 {
+    // The corrections of a flux overlap, and add up to more than those of a scalar. This factor evens that out.
+    private static readonly double OfScalars = 1.25;
+
     private readonly Space space = problem.Space;
     private readonly bool usesHypre = HypreFluxSolver.IsAskedFor;
     private double[] inverseDiagonal = [];
@@ -45,17 +48,9 @@ internal sealed class BlockPreconditioner(DiscreteProblem problem, bool mayFacto
         List<Block> known = [.. blocks.Where(block => block.Weights is not null)];
         blocks = Array.ConvertAll(matrices, matrix =>
         {
-            (BlockPart part, DofMap map) = (matrix.Parts[0], space.Maps[matrix.Parts[0].Field]);
-            if (problem.IsOfEnergy)
-            {
-                var coarse = BlockSolver.ForStiffness(space, Assemble(matrix, isFixed), mayFactorize);
-                return new Block(part, new StiffnessCycle(problem, map, frozen[part.Field]!.Nodes, isFixed, coarse), null);
-            }
-
-            if (!IsFlux(matrix) && map.Components == 1)
-                return new Block(part, new ScalarCycle(space, Hierarchy, matrix, FixedIn(part, isFixed)), null);
+            BlockPart part = matrix.Parts[0];
             if (!IsFlux(matrix))
-                return new Block(part, BlockSolver.ForVertices(space, Assemble(matrix, isFixed), "u_", map.Components), null);
+                return new Block(part, ForValues(matrix, frozen[part.Field]!.Nodes, isFixed), null);
             var weights = FluxWeights.Of(space, matrix, OnBoundary(part, isFixed, diagonal, ofRobin));
             if (known.Find(other => space.World.All(other.Weights!.IsCloseTo(weights))) is { } same)
                 return same with { Part = part };
@@ -99,7 +94,21 @@ internal sealed class BlockPreconditioner(DiscreteProblem problem, bool mayFacto
             cycle.Dispose();
     }
 
-    private double Damping(Field field) => 1 / problem.WeightsOfMeans.GetValueOrDefault(field, 1);
+    private double Damping(Field field) => field.Family == ElementFamily.Lagrange
+        ? field.Components == 1 ? OfScalars : 1
+        : 1 / problem.WeightsOfMeans.GetValueOrDefault(field, 1);
+
+    private IBlockCycle ForValues(CellBlock matrix, double[][] nodes, bool[] isFixed)
+    {
+        DofMap map = space.Maps[matrix.Parts[0].Field];
+        var inP1 = VertexMatrix.Of(space, matrix, FixedIn(matrix.Parts[0], isFixed));
+        BlockSolver AtTheEnd(SparseRows rows) => problem.IsOfEnergy
+            ? BlockSolver.ForStiffness(space.Mesh, rows, Hierarchy.CoarsestCoordinates(), mayFactorize)
+            : BlockSolver.ForVertices(space.World, rows, inP1.Prefix, map.Components);
+        var cycle = new VertexCycle(
+            space, map.Components == 1 ? new(Hierarchy, inP1) : new(Hierarchy, inP1, map.Components, AtTheEnd), map.Components);
+        return problem.IsOfEnergy ? new StiffnessCycle(problem, map, nodes, isFixed, cycle) : cycle;
+    }
 
     private bool IsFlux(CellBlock matrix) => space.Fields[matrix.Parts[0].Field].Family == ElementFamily.RaviartThomas;
 
@@ -123,7 +132,7 @@ internal sealed class BlockPreconditioner(DiscreteProblem problem, bool mayFacto
         double[] inverse = inverseDiagonal = new double[space.OwnedSize];
         foreach (DofMap map in problem.IsOfEnergy ? [] : space.Maps)
         {
-            // BoomerAMG and hypre's other cycles smooth the lowest order themselves.
+            // The cycles on the vertices and hypre's for a flux smooth the lowest order themselves.
             double higher = Damping(map.Field);
             double lowest = map.Field.Family == ElementFamily.Lagrange || usesHypre ? 0 : higher * FluxCycle.Damping;
             for (int i = map.FirstOwned, middle = map.LowestOrder.End.Value, end = i + map.OwnedSize; i < end; i++)

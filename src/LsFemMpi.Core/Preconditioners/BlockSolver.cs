@@ -1,6 +1,5 @@
 using LsFemMpi.Meshes;
 using LsFemMpi.Parallel;
-using LsFemMpi.Spaces;
 using Petsc.Net;
 
 namespace LsFemMpi.Preconditioners;
@@ -54,8 +53,8 @@ internal sealed class BlockSolver : IBlockCycle
     public double[] Output { get; }
 
     /// <summary>BoomerAMG on a matrix with some unknowns at each vertex.</summary>
-    public static BlockSolver ForVertices(Space space, SparseRows rows, string prefix, int components = 1) =>
-        new(space.World, rows, components, prefix, solver => solver.Choose(
+    public static BlockSolver ForVertices(Communicator world, SparseRows rows, string prefix, int components = 1) =>
+        new(world, rows, components, prefix, solver => solver.Choose(
             "boomeramg",
             ("coarsen_type", "HMIS"),
             ("strong_threshold", StrongThreshold),
@@ -68,15 +67,13 @@ internal sealed class BlockSolver : IBlockCycle
             ("relax_type_up", "backward-l1-Gauss-Seidel")));
 
     /// <summary>PETSc's smoothed aggregation with rigid motions on a stiffness matrix in P_1, or its factorisation.</summary>
-    public static BlockSolver ForStiffness(Space space, SparseRows rows, bool mayFactorize)
+    /// <remarks>The coordinates are those of the matrix's vertices.</remarks>
+    public static BlockSolver ForStiffness(Mesh mesh, SparseRows rows, double[] coordinates, bool mayFactorize)
     {
-        (Mesh mesh, int dimension) = (space.Mesh, space.Mesh.Dimension);
-        bool isQuicker = space.World.Sum((long)rows.Count) <= (dimension == 2 ? MostFactorized2D : MostFactorized3D);
-        return new(space.World, rows, dimension, "u_", mayFactorize && isQuicker ? null : solver =>
+        int dimension = mesh.Dimension;
+        bool isQuicker = mesh.World.Sum((long)rows.Count) <= (dimension == 2 ? MostFactorized2D : MostFactorized3D);
+        return new(mesh.World, rows, dimension, "u_", mayFactorize && isQuicker ? null : solver =>
         {
-            var coordinates = new double[rows.Count];
-            for (int vertex = 0; vertex < space.Vertices.OwnedCount; vertex++)
-                mesh.Vertex(space.Vertices.Vertices[vertex]).CopyTo(coordinates.AsSpan(vertex * dimension));
             solver.Preconditioner.SetType("gamg");
             using IDisposable defaults = Options.Defaults(("u_pc_gamg_coarse_eq_limit", "1000"));
             solver.Preconditioner.SetFromOptions();

@@ -38,11 +38,13 @@ internal sealed class Coarsening
         long[] keys = [.. ghosts.Keys];
         var exchange = GhostExchange.Requested(
             layout.World, owned, Array.ConvertAll(keys, key => Owner(firsts, key)), keys, key => numbers[key - first]);
-        var kept = new long[exchange.Count * FamilyWidth];
+        (var kept, Kept) = (new long[exchange.Count * FamilyWidth], new int[owned]);
         for (int vertex = 0; vertex < numbers.Length; vertex++)
         {
-            if (numbers[vertex] >= 0)
-                families.AsSpan(vertex * FamilyWidth, FamilyWidth).CopyTo(kept.AsSpan(numbers[vertex] * FamilyWidth));
+            if (numbers[vertex] < 0)
+                continue;
+            families.AsSpan(vertex * FamilyWidth, FamilyWidth).CopyTo(kept.AsSpan(numbers[vertex] * FamilyWidth));
+            Kept[numbers[vertex]] = vertex;
         }
 
         exchange.UpdateGhosts(MemoryMarshal.Cast<long, double>(kept.AsSpan()), FamilyWidth);
@@ -52,6 +54,9 @@ internal sealed class Coarsening
     public VertexGraph Fine { get; }
 
     public VertexGraph Coarse { get; }
+
+    /// <summary>For each owned coarse vertex, its number among the fine ones.</summary>
+    public int[] Kept { get; }
 
     /// <summary>For each fine vertex, the two coarse ones whose mean it is. They are the same for one that stays.</summary>
     public int[] Sources { get; }

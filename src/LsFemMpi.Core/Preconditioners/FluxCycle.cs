@@ -27,11 +27,11 @@ internal sealed class FluxCycle : IBlockCycle
         var problems = new AuxiliaryLaplacians(space, maps, weights);
 
         // Only the boundary tells one axis from another.
-        Laplacian[] ByAxis(int count, Func<int, Laplacian> of) =>
+        VertexMatrix[] ByAxis(int count, Func<int, VertexMatrix> of) =>
             problems.HasBoundary ? [.. Enumerable.Range(0, count).Select(of)] : [.. Enumerable.Repeat(of(0), count)];
         bool isPlane = space.Mesh.Dimension == 2;
-        forField = new(space, hierarchy, isPlane ? [.. ByAxis(2, problems.Field), problems.Potential(0)] : ByAxis(3, problems.Field));
-        forPotential = isPlane ? null : new(space, hierarchy, ByAxis(3, problems.Potential));
+        forField = new(hierarchy, isPlane ? [.. ByAxis(2, problems.Field), problems.Potential(0)] : ByAxis(3, problems.Field));
+        forPotential = isPlane ? null : new(hierarchy, ByAxis(3, problems.Potential));
         inverseOnEdges = Array.ConvertAll(problems.EdgeDiagonal, entry => entry > 0 ? Damping / entry : 0);
         potential = new double[maps.Curl.SubEntities.Count];
         Input = new double[space.Facets.OwnedCount];

@@ -3,7 +3,7 @@ using LsFemMpi.Parallel;
 
 namespace LsFemMpi.Preconditioners;
 
-/// <summary>Assembles a <see cref="Laplacian"/>.</summary>
+/// <summary>Assembles a <see cref="VertexMatrix"/> of one component.</summary>
 internal sealed class GraphLaplacian
 {
     /// <summary>Round-off must not make a diagonal entry smaller than the rest of its row.</summary>
@@ -32,8 +32,6 @@ internal sealed class GraphLaplacian
                 homes[vertices.Ghosts[neighbour][place] - vertices.OwnedCount] = (neighbour, place);
         }
     }
-
-    public GhostExchange Vertices => vertices;
 
     /// <summary>Collective.</summary>
     /// <param name="weights">This rank's share for each edge.</param>

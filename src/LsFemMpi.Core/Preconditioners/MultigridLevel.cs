@@ -1,118 +1,97 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using System.Runtime.Intrinsics;
 using Lanes = System.Runtime.Intrinsics.Vector256<double>;
 
 namespace LsFemMpi.Preconditioners;
 
-/// <summary>Up to four Laplacians on one level, one in each lane of a vector. All members are collective.</summary>
+/// <summary>A level of a V-cycle, but for the coarsest. All members are collective.</summary>
+internal interface IMultigridLevel
+{
+    /// <summary>Sweeps forwards from zero, and gives the coarse level what is left of the residual.</summary>
+    void Descend(Lanes[] residual, Lanes[] coarse);
+
+    /// <summary>Adds the coarse correction, sweeps backwards, and replaces the residual by the result.</summary>
+    void Ascend(Lanes[] residual, Lanes[] coarse);
+}
+
+/// <summary>A matrix on a <see cref="VertexGraph"/>, with its smoother.</summary>
 /// <remarks>
 /// The smoother is Gauss-Seidel within a rank, and ℓ¹ Jacobi where ranks meet (Baker, Falgout, Kolev and Yang, 2011). Matrices
 /// and residuals are each rank's share, and are added up only there. Corrections are the same on all ranks.
 /// </remarks>
-internal sealed class MultigridLevel
+/// <typeparam name="T">The type of an entry.</typeparam>
+internal sealed class MultigridLevel<T> : IMultigridLevel
+    where T : unmanaged, ICoupling<T>
 {
     private readonly Coarsening coarsening;
     private readonly VertexGraph graph;
-    private readonly Lanes[] weights;
-    private readonly Lanes[] inverses;
+    private readonly T[] weights;
+    private readonly T[] inverses;
 
     // This rank's share of the diagonal at the shared vertices.
-    private readonly Lanes[] sharedDiagonal;
+    private readonly T[] sharedDiagonal;
     private readonly Lanes[] correction;
     private readonly Lanes[] work;
 
+    /// <param name="coarsening">From this level to the next.</param>
+    /// <param name="weights">For each edge, minus the entry in its first vertex's row. They are replaced by the coarse ones.</param>
+    /// <param name="masses">The sum of each row. They are replaced too.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public MultigridLevel(Coarsening coarsening, Lanes[] weights, Lanes[] masses)
+    public MultigridLevel(Coarsening coarsening, ref T[] weights, ref T[] masses)
     {
         (this.coarsening, graph, this.weights) = (coarsening, coarsening.Fine, weights);
-        (inverses, correction, work) = ([.. masses], new Lanes[graph.Count], new Lanes[graph.Count]);
+        (inverses, correction, work) = ((T[])masses.Clone(), new Lanes[graph.Count], new Lanes[graph.Count]);
         for (int vertex = 0, edge = 0; vertex < graph.Count; vertex++)
         {
             for (; edge < graph.Starts[vertex + 1]; edge++)
             {
                 inverses[vertex] += weights[edge];
-                inverses[graph.Others[edge]] += weights[edge];
+                inverses[graph.Others[edge]] += weights[edge].Transposed;
             }
         }
 
-        sharedDiagonal = new Lanes[graph.Shared.Length];
+        (weights, masses) = Coarsen(diagonal: inverses, masses);
+        sharedDiagonal = new T[graph.Shared.Length];
         for (int index = 0; index < sharedDiagonal.Length; index++)
             sharedDiagonal[index] = inverses[graph.Shared[index]];
         foreach (int vertex in graph.Shared)
         {
             for (int edge = graph.Starts[vertex]; edge < graph.Starts[vertex + 1]; edge++)
             {
-                inverses[vertex] += Vector256.Abs(weights[edge]) / 2;
-                inverses[graph.Others[edge]] += Vector256.Abs(weights[edge]) / 2;
+                inverses[vertex] += this.weights[edge].RowNorms * 0.5;
+                inverses[graph.Others[edge]] += this.weights[edge].Transposed.RowNorms * 0.5;
             }
         }
 
-        AddUp(inverses);
-        foreach (ref Lanes entry in inverses.AsSpan())
-            entry = (Lanes.One / (GraphLaplacian.Dominance * entry)) & Vector256.GreaterThan(entry, Lanes.Zero);
+        AddUp(MemoryMarshal.Cast<T, double>(inverses.AsSpan()), Unsafe.SizeOf<T>() / sizeof(double));
+        for (int vertex = 0; vertex < inverses.Length; vertex++)
+            inverses[vertex] = (inverses[vertex] * GraphLaplacian.Dominance).Inverse;
     }
 
-    /// <summary>Galerkin's product PᵀAP, in the same form of weights and masses.</summary>
-    /// <remarks>(a + b - c - d)² is the sum of the squared differences across, less (a - b)² and (c - d)².</remarks>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public (Lanes[] Weights, Lanes[] Masses) Coarsen(Lanes[] masses)
-    {
-        (VertexGraph coarse, int[] sources) = (coarsening.Coarse, coarsening.Sources);
-        (var onEdges, var onVertices) = (new Lanes[coarse.Others.Length], new Lanes[coarse.Count]);
-        void Add(int one, int other, Lanes weight)
-        {
-            if (one != other)
-                onEdges[coarse.Edge(one, other)] += weight;
-        }
-
-        // The work adds up this rank's share of the diagonal.
-        masses.CopyTo(work, 0);
-        for (int vertex = 0, edge = 0; vertex < graph.Count; vertex++)
-        {
-            for (; edge < graph.Starts[vertex + 1]; edge++)
-            {
-                int other = graph.Others[edge];
-                (work[vertex], work[other]) = (work[vertex] + weights[edge], work[other] + weights[edge]);
-                for (int pair = 0; pair < 4; pair++)
-                    Add(sources[2 * vertex + (pair & 1)], sources[2 * other + (pair >> 1)], 0.25 * weights[edge]);
-            }
-        }
-
-        for (int vertex = 0; vertex < graph.Count; vertex++)
-        {
-            Add(sources[2 * vertex], sources[2 * vertex + 1], -0.25 * work[vertex]);
-            onVertices[sources[2 * vertex]] += 0.5 * masses[vertex];
-            onVertices[sources[2 * vertex + 1]] += 0.5 * masses[vertex];
-        }
-
-        return (onEdges, onVertices);
-    }
-
-    /// <summary>Sweeps forwards from zero, and gives the coarse level what is left of the residual.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Descend(Lanes[] residual, Lanes[] coarse)
     {
-        (int[] starts, int[] others, bool[] isShared, int[] sources) = (graph.Starts, graph.Others, graph.IsShared, coarsening.Sources);
-        (Lanes[] w, Lanes[] x, Lanes[] t) = (weights, correction, work);
-        residual.CopyTo(t, 0);
+        (bool[] isShared, int[] sources, Lanes[] x, Lanes[] t) = (graph.IsShared, coarsening.Sources, correction, work);
+        Array.Copy(residual, t, t.Length);
         for (int vertex = 0; vertex < isShared.Length; vertex++)
         {
             if (isShared[vertex])
                 continue;
-            Lanes value = x[vertex] = t[vertex] * inverses[vertex];
+            x[vertex] = inverses[vertex].Times(t[vertex]);
             t[vertex] = default;
-            for (int edge = starts[vertex]; edge < starts[vertex + 1]; edge++)
-                t[others[edge]] += w[edge] * value;
+            Push(vertex);
         }
 
         foreach (int vertex in graph.Shared)
             x[vertex] = t[vertex];
-        AddUp(x);
+        AddUp(MemoryMarshal.Cast<Lanes, double>(x.AsSpan()), Lanes.Count);
         for (int index = 0; index < sharedDiagonal.Length; index++)
-            t[graph.Shared[index]] -= sharedDiagonal[index] * (x[graph.Shared[index]] *= inverses[graph.Shared[index]]);
-        foreach (int vertex in graph.Shared)
+        {
+            int vertex = graph.Shared[index];
+            x[vertex] = inverses[vertex].Times(x[vertex]);
+            t[vertex] -= sharedDiagonal[index].Times(x[vertex]);
             Push(vertex);
+        }
 
         Array.Clear(coarse);
         for (int vertex = 0; vertex < isShared.Length; vertex++)
@@ -123,12 +102,11 @@ internal sealed class MultigridLevel
         }
     }
 
-    /// <summary>Adds the coarse correction, sweeps backwards, and replaces the residual by the result.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Ascend(Lanes[] residual, Lanes[] coarse)
     {
         (bool[] isShared, int[] sources, Lanes[] x, Lanes[] t) = (graph.IsShared, coarsening.Sources, correction, work);
-        residual.CopyTo(t, 0);
+        Array.Copy(residual, t, t.Length);
         for (int vertex = 0; vertex < isShared.Length; vertex++)
         {
             x[vertex] += 0.5 * (coarse[sources[2 * vertex]] + coarse[sources[2 * vertex + 1]]);
@@ -136,37 +114,64 @@ internal sealed class MultigridLevel
         }
 
         for (int index = 0; index < sharedDiagonal.Length; index++)
-            t[graph.Shared[index]] = Pull(graph.Shared[index]) - sharedDiagonal[index] * x[graph.Shared[index]];
-        AddUp(t);
+            t[graph.Shared[index]] = Pull(graph.Shared[index]) - sharedDiagonal[index].Times(x[graph.Shared[index]]);
+        AddUp(MemoryMarshal.Cast<Lanes, double>(t.AsSpan()), Lanes.Count);
         foreach (int vertex in graph.Shared)
-            x[vertex] += inverses[vertex] * t[vertex];
+            x[vertex] += inverses[vertex].Times(t[vertex]);
         for (int vertex = isShared.Length - 1; vertex >= 0; vertex--)
-            residual[vertex] = isShared[vertex] ? x[vertex] : x[vertex] = inverses[vertex] * Pull(vertex);
+            residual[vertex] = isShared[vertex] ? x[vertex] : x[vertex] = inverses[vertex].Times(Pull(vertex));
+    }
+
+    // Galerkin's product PᵀAP. Interpolation keeps constants, so the rows' sums pass down as a residual does.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private (T[] Weights, T[] Masses) Coarsen(T[] diagonal, T[] masses)
+    {
+        (VertexGraph coarse, int[] sources) = (coarsening.Coarse, coarsening.Sources);
+        (var onEdges, var onVertices) = (new T[coarse.Others.Length], new T[coarse.Count]);
+        for (int vertex = 0, edge = 0; vertex < graph.Count; vertex++)
+        {
+            (int a, int b) = (sources[2 * vertex], sources[2 * vertex + 1]);
+            if (a != b)
+                onEdges[coarse.Edge(a, b)] += diagonal[vertex] * -0.25;
+            onVertices[a] += masses[vertex] * 0.5;
+            onVertices[b] += masses[vertex] * 0.5;
+            for (; edge < graph.Starts[vertex + 1]; edge++)
+            {
+                T weight = weights[edge] * 0.25, transposed = weight.Transposed;
+                for (int pair = 0; pair < 4; pair++)
+                {
+                    (int row, int column) = (pair < 2 ? a : b, sources[2 * graph.Others[edge] + (pair & 1)]);
+                    if (row != column)
+                        onEdges[coarse.Edge(row, column)] += coarse.First(row, column) == row ? weight : transposed;
+                }
+            }
+        }
+
+        return (onEdges, onVertices);
     }
 
     // Adds a vertex's correction to the work of the later ends of its edges.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Push(int vertex)
     {
-        (int[] others, Lanes[] w, Lanes[] t, Lanes value) = (graph.Others, weights, work, correction[vertex]);
+        (int[] others, T[] w, Lanes[] t, Lanes value) = (graph.Others, weights, work, correction[vertex]);
         for (int edge = graph.Starts[vertex], end = graph.Starts[vertex + 1]; edge < end; edge++)
-            t[others[edge]] += w[edge] * value;
+            t[others[edge]] += w[edge].TransposedTimes(value);
     }
 
     // A vertex's work, and what the corrections at the later ends of its edges add.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Lanes Pull(int vertex)
     {
-        (int[] others, Lanes[] w, Lanes[] x, Lanes sum) = (graph.Others, weights, correction, work[vertex]);
+        (int[] others, T[] w, Lanes[] x, Lanes sum) = (graph.Others, weights, correction, work[vertex]);
         for (int edge = graph.Starts[vertex], end = graph.Starts[vertex + 1]; edge < end; edge++)
-            sum += w[edge] * x[others[edge]];
+            sum += w[edge].Times(x[others[edge]]);
         return sum;
     }
 
-    private void AddUp(Lanes[] values)
+    private void AddUp(Span<double> values, int width)
     {
-        Span<double> numbers = MemoryMarshal.Cast<Lanes, double>(values.AsSpan());
-        graph.Exchange.AddToOwners(numbers, Lanes.Count);
-        graph.Exchange.UpdateGhosts(numbers, Lanes.Count);
+        graph.Exchange.AddToOwners(values, width);
+        graph.Exchange.UpdateGhosts(values, width);
     }
 }

@@ -66,6 +66,7 @@ internal sealed class VertexGraph
         return ends;
     }
 
+    /// <summary>The end under which an edge is listed.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int First(int one, int other) => IsShared[one] == IsShared[other] ? Math.Min(one, other) : IsShared[one] ? other : one;
+    public int First(int one, int other) => IsShared[one] == IsShared[other] ? Math.Min(one, other) : IsShared[one] ? other : one;
 }

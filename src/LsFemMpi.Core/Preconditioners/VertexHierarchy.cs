@@ -4,12 +4,14 @@ using LsFemMpi.Spaces;
 
 namespace LsFemMpi.Preconditioners;
 
-/// <summary>The levels that bisection has left in a mesh's vertices. They serve all Laplacians on that mesh.</summary>
+/// <summary>The levels that bisection has left in a mesh's vertices. They serve all matrices on that mesh.</summary>
 internal sealed class VertexHierarchy
 {
     // BoomerAMG takes over at this many vertices, or when a level keeps this much of the one above.
     private static readonly long FewestVertices = (long)500;
     private const double MostKept = 0.8;
+
+    private readonly Space space;
 
     /// <summary>Collective.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -27,8 +29,12 @@ internal sealed class VertexHierarchy
         foreach (ref int end in ends.AsSpan())
             end = numbers[end];
         (Finest, Edges) = (new VertexGraph(vertices.Exchange, ends), new int[ends.Length / 2]);
+        (this.space, IsReversed) = (space, new bool[Edges.Length]);
         for (int edge = 0; edge < Edges.Length; edge++)
+        {
             Edges[edge] = Finest.Edge(ends[2 * edge], ends[2 * edge + 1]);
+            IsReversed[edge] = Finest.Others[Edges[edge]] == ends[2 * edge];
+        }
 
         VertexGraph graph = Finest;
         bool hasParents = space.World.Any(mesh.Parents.AsSpan().ContainsAnyExcept(Mesh.NoParent));
@@ -42,7 +48,7 @@ internal sealed class VertexHierarchy
             (graph, size) = (coarsening.Coarse, left);
         }
 
-        Coarsest = new GraphLaplacian(graph.Exchange, graph.Ends());
+        Coarsest = graph;
     }
 
     public VertexGraph Finest { get; }
@@ -50,10 +56,28 @@ internal sealed class VertexHierarchy
     /// <summary>For each of the space's edges, its number in the finest graph.</summary>
     public int[] Edges { get; }
 
+    /// <summary>For each of the space's edges, whether that graph has its ends the other way round.</summary>
+    public bool[] IsReversed { get; }
+
     /// <summary>From the finest on. A first mesh has none.</summary>
     public List<Coarsening> Coarsenings { get; } = [];
 
-    public GraphLaplacian Coarsest { get; }
+    public VertexGraph Coarsest { get; }
+
+    /// <summary>Those of the owned vertices of the coarsest level.</summary>
+    public double[] CoarsestCoordinates()
+    {
+        var coordinates = new List<double>();
+        for (int coarse = 0; coarse < Coarsest.Exchange.OwnedCount; coarse++)
+        {
+            int vertex = coarse;
+            for (int level = Coarsenings.Count - 1; level >= 0; level--)
+                vertex = Coarsenings[level].Kept[vertex];
+            coordinates.AddRange(space.Mesh.Vertex(space.Vertices.Vertices[vertex]));
+        }
+
+        return [.. coordinates];
+    }
 
     private static long SizeOf(VertexGraph graph) => graph.Exchange.World.Sum((long)graph.Exchange.OwnedCount);
 }

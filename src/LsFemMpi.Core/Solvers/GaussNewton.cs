@@ -54,6 +54,9 @@ internal sealed class GaussNewton : IDisposable
     /// <summary>What may repair a step that fails in a few cells.</summary>
     public LocalRelaxation? Relaxation { get; init; }
 
+    /// <summary>Whether a step has gone wrong in a few cells, which shows that the problem is strongly nonlinear there.</summary>
+    public bool HasBeenRepaired { get; private set; }
+
     /// <summary>Steps so far.</summary>
     public int Steps { get; private set; }
 
@@ -82,7 +85,8 @@ internal sealed class GaussNewton : IDisposable
     {
         using Phases.Scope phase = phases.Enter("assembly");
         Value = functional.Linearize(state, descent);
-        return Value = problem.IsOfEnergy && !double.IsFinite(space.World.Sum(Vectors.Dot(descent, descent))) ? double.NaN : Value;
+        ReadOnlySpan<double> owned = descent.AsSpan(0, space.OwnedSize);
+        return Value = problem.IsOfEnergy && !double.IsFinite(space.World.Sum(Vectors.Dot(owned, owned))) ? double.NaN : Value;
     }
 
     /// <summary>Improves the iterate until more work would change it by less than a fraction of F^½.</summary>
@@ -181,6 +185,7 @@ internal sealed class GaussNewton : IDisposable
             if (predicted.Decrease == 0 && !lifts)
                 return;
             (LineSearch search, double length) = Advance(state, predicted, tolerance);
+            HasBeenRepaired |= search.Repaired > 0;
             if (length < 1)
             {
                 (former, forcing) = (double.NaN, MostForcing);

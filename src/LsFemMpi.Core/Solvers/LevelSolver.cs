@@ -11,7 +11,8 @@ namespace LsFemMpi.Solvers;
 /// <param name="ExtraDegree">By how much the quadrature rule was raised.</param>
 /// <param name="Floor">See <see cref="Estimate.Floor"/>.</param>
 /// <param name="Balance">What is known of the unknowns' sizes.</param>
-internal sealed record SolverMemory(double[] Ritz, int ExtraDegree, double Floor, UnknownBalance Balance);
+/// <param name="Caution">See <see cref="LevelSolver.Caution"/>.</param>
+internal sealed record SolverMemory(double[] Ritz, int ExtraDegree, double Floor, UnknownBalance Balance, int Caution);
 
 /// <summary>The least F_lin at an iterate.</summary>
 /// <param name="Functional">F, with the boundary values in place: without them a guess of zero would seem nearly right.</param>
@@ -24,6 +25,7 @@ internal sealed record Linearization(double Functional, double Least, double[] I
 internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action<string> note) : IDisposable
 {
     private const int MostReweightings = 4;
+    private const int LevelsOfCaution = 2;
 
     private ErrorBound[] bounds = BoundsFrom([]);
     private Domain? domain;
@@ -35,7 +37,10 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
     private TimeLevel? solvedTime;
     private StepCounts counted;
 
-    public SolverMemory Memory => new(Array.ConvertAll(bounds, bound => bound.Known), extraDegree, floor, balance);
+    public SolverMemory Memory => new(Array.ConvertAll(bounds, bound => bound.Known), extraDegree, floor, balance, Caution);
+
+    /// <summary>For so many levels more, the problem counts as too nonlinear to start from a much coarser solution.</summary>
+    public int Caution { get; set; }
 
     /// <summary>Collective. Gives a level the functional without the energy, for where that has no minimum nearby.</summary>
     public Func<Level, Level>? WithoutEnergy { get; init; }
@@ -48,6 +53,7 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
     {
         Prepare(solved);
         (bounds, extraDegree, floor, balance) = (BoundsFrom(memory.Ritz), memory.ExtraDegree, memory.Floor, memory.Balance);
+        Caution = memory.Caution;
         UseRule();
         return solved.State.Weights.Length == solved.Model.Symbols.Weights.Length ? Estimate(solved) : solved;
     }
@@ -63,10 +69,13 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
     /// <summary>
     /// Minimises the functional, starting from the level's solution and overwriting it, and estimates the error.
     /// </summary>
+    /// <param name="level">The level.</param>
+    /// <param name="mayDropEnergy">Whether a solid may go on under least squares alone.</param>
     /// <exception cref="SolverException">No minimum was found.</exception>
-    public Level Solve(Level level)
+    public Level Solve(Level level, bool mayDropEnergy = true)
     {
-        if (!level.Model.UsesEnergy || WithoutEnergy is null)
+        Caution = Math.Max(0, Caution - 1);
+        if (!level.Model.UsesEnergy || WithoutEnergy is null || !mayDropEnergy)
             return Minimize(level);
         double[] guess = [.. level.State.Current];
         try
@@ -75,7 +84,9 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
         }
         catch (SolverException failure)
         {
-            note($"With the potential energy, {failure.Message}. The body may buckle, or be crushed at a corner. Going on with least squares alone, which is slower.");
+            note($"With the potential energy, {failure.Message}. The body may buckle, or be crushed at a corner. "
+                + "Going on with least squares alone, which is slower.");
+            Caution = LevelsOfCaution;
             guess.CopyTo(level.State.Current, 0);
             bounds = BoundsFrom([]);
             return Minimize(WithoutEnergy(level));
@@ -89,7 +100,7 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
         for (int reweightings = 0, tightenings = 0; ;)
         {
             stages!.Minimize(level, hasNewLoad: solvedTime != level.State.Time, note);
-            floor = stages.Floor;
+            (floor, Caution) = (stages.Floor, stages.HasBeenRepaired ? LevelsOfCaution : Caution);
             level = Estimate(level);
             if (IsUnderIntegrated(level.Estimate!))
             {

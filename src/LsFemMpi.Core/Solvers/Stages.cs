@@ -51,6 +51,8 @@ internal sealed class Stages : IDisposable
     /// <summary>See <see cref="GaussNewton.Floor"/>.</summary>
     public double Floor => stages.Sum(stage => stage.Floor);
 
+    public bool HasBeenRepaired => Array.Exists(stages, stage => stage.HasBeenRepaired);
+
     public StepCounts Counts => stages.Aggregate(default(StepCounts), (sum, stage) => sum + stage.Counts);
 
     /// <summary>The stage in which a field varies.</summary>

@@ -52,8 +52,6 @@ internal sealed class RunCommand : ExplainedCommand
                 throw new InputException("--resume goes on from a checkpoint, and --fresh discards it. Give one of the two.");
             CancellationToken stop = StopRequests.Listen(Budget(parsed.GetValue(wallTime)));
             Func<Communicator, Problem> read = problemArguments.StartReading(parsed);
-            if (Launch.IsFirstRank)
-                _ = Task.Run(Output.Report.Charts.WarmUp);
             return ParallelSession.Run(
                 petscOptions, parsed.GetValue(verbose), (runtime, world) => Solve(parsed, read(world), runtime, world, stop));
         });
@@ -74,6 +72,8 @@ internal sealed class RunCommand : ExplainedCommand
 
     private int Solve(ParseResult parsed, Problem problem, ParallelRuntime runtime, Communicator world, CancellationToken stop)
     {
+        if (Output.Report.RunCharts.AreDrawnHere(world))
+            _ = Task.Run(Output.Report.Charts.WarmUp);
         if (Launch.Mismatch(world.Size) is { } mismatch && Launch.IsFirstRank)
             Messages.Warning(mismatch);
         string folder = parsed.GetValue(output) ?? ProblemArguments.DefaultFolder(problem);

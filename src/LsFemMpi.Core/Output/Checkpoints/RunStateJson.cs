@@ -29,6 +29,7 @@ internal static class RunStateJson
             ["ritz"] = state.Solver.Ritz[0],
             ["second_ritz"] = state.Solver.Ritz[1],
             ["third_ritz"] = state.Solver.Ritz[2],
+            ["caution"] = state.Solver.Caution,
             ["extra_degree"] = state.Solver.ExtraDegree,
             ["floor"] = state.Solver.Floor,
             ["smooth_residual"] = state.SmoothResidual,
@@ -79,7 +80,8 @@ internal static class RunStateJson
                 Array.ConvertAll(["ritz", "second_ritz", "third_ritz"], (string name) => carried.GetValueOrDefault(name, double.NaN)),
                 (int)carried.GetValueOrDefault("extra_degree"),
                 carried.GetValueOrDefault("floor"),
-                format == 1 ? UnknownBalance.None : new(Numbers("peak_sizes"), json.GetProperty("is_any_at_rest").GetBoolean())),
+                format == 1 ? UnknownBalance.None : new(Numbers("peak_sizes"), json.GetProperty("is_any_at_rest").GetBoolean()),
+                (int)carried.GetValueOrDefault("caution")),
             SmoothResidual = carried.GetValueOrDefault("smooth_residual", double.NaN),
         };
     }

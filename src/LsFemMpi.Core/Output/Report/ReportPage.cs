@@ -11,14 +11,14 @@ internal sealed class ReportPage
 
     private readonly StringBuilder html = new();
 
-    public static string Of(RunResult result, ResolvedProblem problem, Provenance provenance, IReadOnlyList<Picture> pictures)
+    public static string Of(RunResult result, ResolvedProblem problem, Provenance provenance, IReadOnlyList<Picture> pictures, List<Chart> charts)
     {
         var page = new ReportPage();
         page.Head(problem.Source.Name);
         page.Element("h1", problem.Source.Name);
         page.Element("p", RunSummary.Heading(problem, result.Ranks), "remark");
         page.Verdict(result, problem.Study.Physics);
-        page.Figures(pictures, RunCharts.Of(result, problem.Study));
+        page.Figures(pictures, charts);
         page.Levels(result.Levels);
         page.Problem(problem, Math.Max(2, result.Dimension));
         page.Footer(provenance);

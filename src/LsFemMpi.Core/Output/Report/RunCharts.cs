@@ -1,4 +1,5 @@
 using LsFemMpi.Formulas;
+using LsFemMpi.Parallel;
 using LsFemMpi.Studies;
 using LsFemMpi.Systems;
 
@@ -12,7 +13,22 @@ internal static class RunCharts
 {
     private const int MostPoints = 600, MostCurves = 10, MostBars = 12, MostPhases = 8;
 
-    /// <summary>Those that the run has figures for.</summary>
+    /// <summary>Loading the plotting library takes a while. The last rank has that time, while the first reads the mesh.</summary>
+    public static bool AreDrawnHere(Communicator world) => world.Rank == world.Size - 1;
+
+    /// <summary>Collective. Those that the run has figures for.</summary>
+    public static List<Chart> Of(Communicator world, RunResult result, Study study)
+    {
+        List<Chart> drawn = AreDrawnHere(world) ? Of(result, study) : [];
+        string Shared(int index, Func<Chart, string> part) =>
+            world.Broadcast(index < drawn.Count ? part(drawn[index]) : null, world.Size - 1);
+        List<Chart> charts = [];
+        for (int index = 0, count = world.BroadcastValue(drawn.Count, world.Size - 1); index < count; index++)
+            charts.Add(new(Shared(index, its => its.Title), Shared(index, its => its.Remark), Shared(index, its => its.Svg)));
+        return charts;
+    }
+
+    /// <summary>The same on one rank alone.</summary>
     public static List<Chart> Of(RunResult result, Study study)
     {
         (double optimalRate, FieldDeclaration primary) =
