@@ -1,6 +1,5 @@
 using LsFemMpi.LeastSquares;
 using LsFemMpi.Meshes;
-using LsFemMpi.Parallel;
 using LsFemMpi.Solvers;
 
 namespace LsFemMpi.Adaptivity;
@@ -12,8 +11,8 @@ namespace LsFemMpi.Adaptivity;
 internal sealed record Leap(Prediction Prediction, double Gain, double Step)
 {
     // Smaller levels cost next to nothing, and are too coarse to predict from.
-    private static readonly double FewestUnknowns = 10_000;
-    private static readonly double MostGrowth = 6;
+    private const double FewestUnknowns = 10_000;
+    private const double MostGrowth = 6;
 
     // With most of the error in less than this fraction of the cells, the others need no refinement yet.
     private const double LeastSpread = 0.005;

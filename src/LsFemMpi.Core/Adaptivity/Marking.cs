@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using LsFemMpi.Meshes;
 using LsFemMpi.Parallel;
 
@@ -56,7 +55,6 @@ internal static class Marking
     }
 
     /// <summary>How often a cell can be bisected before it runs out of digits.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static int MostBisections(Mesh mesh, int cell)
     {
         ReadOnlySpan<double> first = mesh.Vertex(mesh.Cell(cell)[0]);
@@ -67,7 +65,6 @@ internal static class Marking
         return mesh.Dimension * (1 + Math.Clamp(Math.ILogB(edge / (Resolution * distance)), -1, 60));
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static double[] Refinable(Mesh mesh, double[] indicators)
     {
         var usable = new double[indicators.Length];

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using LsFemMpi.Meshes;
 using LsFemMpi.Spaces;
 
@@ -28,7 +27,6 @@ internal sealed class Prediction
     private readonly long[] counts = new long[Deepest + 1];
 
     /// <summary>Collective.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Prediction(Space space, double[] indicators)
     {
         (mesh, binsPerBisection) = (space.Mesh, BinsPerOctave * (1 + 2.0 * space.Order / space.Mesh.Dimension));
@@ -73,7 +71,6 @@ internal sealed class Prediction
     }
 
     /// <summary>Collective.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Refinement Refine(int depth)
     {
         var times = new byte[bins.Length];

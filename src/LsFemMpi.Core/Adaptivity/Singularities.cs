@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using LsFemMpi.Meshes;
 using LsFemMpi.Spaces;
 
@@ -13,7 +12,6 @@ internal static class Singularities
     private const double MeanCells3D = 1000;
 
     /// <summary>Collective. Each cell at such a vertex, and that vertex of the mesh.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static List<(int Cell, int Vertex)> Find(Space space, double[] indicators)
     {
         (Mesh mesh, Entities vertices, int[] ofCells) = (space.Mesh, space.Vertices, space.Vertices.OfCells);

@@ -3,6 +3,7 @@ using System.Reflection;
 using System.Reflection.Emit;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics.X86;
 using LsFemMpi.Parallel;
 
 namespace LsFemMpi.Formulas;
@@ -231,6 +232,9 @@ internal sealed unsafe class StageEmitter
         }
         else
         {
+            // Or else the JIT merges repeated loads, and spills what it has merged. On x86 this costs no fence.
+            if (X86Base.IsSupported)
+                code.Emit(OpCodes.Volatile);
             code.Emit(OpCodes.Ldobj, vectors.Vector);
         }
     }

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using LsFemMpi.Formulas;
 using LsFemMpi.Meshes;
 using LsFemMpi.Models;
@@ -42,7 +41,6 @@ internal sealed class BalanceEstimate(Domain domain, Unknown unknown)
     ];
 
     /// <summary>Takes in the integrals of one residual, by integrand and lane.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(ReadOnlySpan<int> cells, ReadOnlySpan<double> integrals)
     {
         const int Lanes = Kernel.Lanes;
@@ -66,7 +64,6 @@ internal sealed class BalanceEstimate(Domain domain, Unknown unknown)
     }
 
     /// <summary>Collective. Adds each cell's share, times a weight, to the indicators. Returns this rank's sum.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Finish(double[] indicators, double weight)
     {
         double[] totals = [sumOfPowers, volume, missed.Sum()];

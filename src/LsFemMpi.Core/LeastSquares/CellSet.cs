@@ -16,7 +16,6 @@ internal sealed unsafe class CellSet
     private readonly int[] dofs;
     private readonly int dofStride;
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public CellSet(Space space, int[] cells, int facet)
     {
         (Space, Cells, Facet) = (space, cells, facet);

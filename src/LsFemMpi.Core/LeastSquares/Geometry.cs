@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using LsFemMpi.Formulas;
 using LsFemMpi.Meshes;
 using LsFemMpi.Spaces;
@@ -78,7 +77,6 @@ internal sealed class Geometry
         + (mesh.IsCurved(cell) ? mesh.Bulge(cell).Length : mesh.Dimension * mesh.Dimension + 1);
 
     /// <summary>Writes the values of <see cref="PerCell"/>, and returns the place of the measure among them.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static int Store(Mesh mesh, int cell, int facet, Span<double> values)
     {
         (var map, int dimension, int at) = (new CellMap(mesh, cell), mesh.Dimension, 0);

@@ -200,7 +200,6 @@ internal sealed unsafe class Integral
     }
 
     /// <summary>The same for the first values of one batch, after <see cref="Run"/>.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddSums(int batch, double[][] targets)
     {
         ReadOnlySpan<int> cells = Cells.CellsOf(batch);

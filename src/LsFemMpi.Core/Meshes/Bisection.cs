@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace LsFemMpi.Meshes;
 
 /// <summary>A refined mesh, and each coarse cell's family tree, depth first. The leaves are the new cells, in order.</summary>
@@ -45,7 +43,6 @@ internal sealed class Bisection
     }
 
     /// <summary>Collective. Bisects each cell so many times or as it is graded, and more where conformity needs it.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static Refinement Refine(Mesh mesh, ReadOnlySpan<byte> times, List<Grading> gradings)
     {
         long expected = 0;
@@ -84,7 +81,6 @@ internal sealed class Bisection
     }
 
     // Takes all leaves under a node at least so many bisections below it.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Deepen(int node, int times)
     {
         if (times <= 0)
@@ -99,7 +95,6 @@ internal sealed class Bisection
         Deepen(nodes[node].FirstChild + 1, times - 1);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Close()
     {
         for (int known = -1; known != midpoints.Count;)
@@ -114,7 +109,6 @@ internal sealed class Bisection
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Bisect(int node, int times)
     {
         if (count + 2 > nodes.Length)
@@ -136,7 +130,6 @@ internal sealed class Bisection
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Child AddChild(int parent, int lost, int kept, int midpoint)
     {
         ReadOnlySpan<int> parentVertices = Vertices(parent);
@@ -162,7 +155,6 @@ internal sealed class Bisection
         return child;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Refinement Collect()
     {
         int leafCount = (count + mesh.CellCount) / 2;
@@ -207,7 +199,6 @@ internal sealed class Bisection
 
     // Hands a bulge down to the leaves, which count from the given one, and returns the next leaf. Only here do midpoints
     // move onto their curves: a rank that hears of a halved edge may not yet have the cell that knows its shape.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int Bend(int node, ReadOnlySpan<double> bulge, Bulges leaves, int leaf)
     {
         (Cut cut, Bubbles bubbles) = (nodes[node].Cut, leaves.Bubbles);

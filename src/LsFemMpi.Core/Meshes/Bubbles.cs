@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace LsFemMpi.Meshes;
 
 /// <summary>The polynomials that bend a cell, which vanish at its corners. A bulge has a vector for each of them.</summary>
@@ -25,7 +23,6 @@ internal readonly record struct Bubbles(int Dimension, int Order)
     public int OfTriangle(int i, int j, int k) => Dimension * (2 * Edges.Length + (Dimension == 2 ? 0 : 6 - i - j - k));
 
     /// <summary>Adds a bulge's value at a point to an offset, and its derivatives to a Jacobian of 3 by 3, by rows.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(ReadOnlySpan<double> bulge, ReadOnlySpan<double> barycentric, Span<double> offset, Span<double> jacobian)
     {
         // By axis and barycentric coordinate.

@@ -13,7 +13,6 @@ internal struct CellMap
     private Triple origin;
 
     /// <summary>The map through the cell's corners, whether or not it is curved.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public CellMap(Mesh mesh, int cell)
     {
         dimension = mesh.Dimension;
@@ -21,7 +20,6 @@ internal struct CellMap
         Invert();
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private CellMap(Mesh mesh, int cell, ReadOnlySpan<double> barycentric)
     {
         dimension = mesh.Dimension;
@@ -80,7 +78,6 @@ internal struct CellMap
     }
 
     /// <summary>The scalar products of the barycentric coordinates' gradients, as a square matrix by rows.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public readonly void GradientProducts(Span<double> products)
     {
         ReadOnlySpan<double> k = inverse;

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace LsFemMpi.Meshes;
@@ -8,7 +7,6 @@ internal static class Clusters
 {
     /// <summary>Grows clusters of up to <paramref name="size"/> cells breadth first; scraps join a neighbour.</summary>
     /// <returns>The cluster of each cell, and the number of cells in each cluster.</returns>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static (int[] OfCells, int[] Sizes) Grow(int[] cellsAcross, int corners, int size)
     {
         var clusters = new int[cellsAcross.Length / corners];

@@ -43,7 +43,6 @@ internal sealed class Colouring
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static ushort[] Squares(Mesh mesh)
     {
         int corners = mesh.Corners;
@@ -96,7 +95,6 @@ internal sealed class Colouring
     }
 
     // Gives one vertex after another the colour that suits its cells best.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Improve(int colourCount)
     {
         (long[] costs, bool[] taken) = (new long[colourCount], new bool[colourCount]);
@@ -126,7 +124,6 @@ internal sealed class Colouring
     }
 
     // Adds the cell's cost for each colour of one corner, as the change from the colour before.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddCosts(int cell, int corner, long[] changes, bool[] taken)
     {
         Span<int> path = [0, 0, 0, 0];

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using LsFemMpi.Parallel;
 
 namespace LsFemMpi.Meshes;
@@ -63,7 +62,6 @@ internal sealed class Entities
     public int OwnedCount => Exchange.OwnedCount;
 
     /// <summary>For each corner of each cell, the cell on this rank across the facet opposite, or -1. Only for facets.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int[] CellsAcross()
     {
         var across = new int[OfCells.Length];
@@ -82,7 +80,6 @@ internal sealed class Entities
         return across;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static (int[] OfCells, int[] Vertices) Enumerate(Mesh mesh, int[][] parts)
     {
         int size = parts[0].Length;

@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace LsFemMpi.Meshes;
 
 /// <summary>The inverse of a table of indices: the slots of the table at which each index stands.</summary>
@@ -8,7 +6,6 @@ internal sealed class Incidence
     private readonly int[] starts;
     private readonly int[] slots;
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Incidence(ReadOnlySpan<int> table, int indexCount)
     {
         starts = new int[indexCount + 1];

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using LsFemMpi.Meshes.Gmsh;
 
 namespace LsFemMpi.Meshes;
@@ -19,7 +18,6 @@ internal static class Locator
     /// <param name="mesh">The mesh.</param>
     /// <param name="point">The point.</param>
     /// <param name="mustBeInside">False for a point already accepted on a coarser mesh, whose cells allowed more slack.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static MeshPoint? Find(Mesh mesh, double[] point, bool mustBeInside = true)
     {
         var projection = new Projection(mesh, point);
@@ -45,7 +43,6 @@ internal static class Locator
     private static MeshPoint Share(Mesh mesh, int rank, int cell, double[] barycentric) =>
         new(rank, mesh.World.BroadcastValue(cell, rank), mesh.World.Broadcast(barycentric, rank));
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static MeshPoint Nearest(Mesh mesh, Projection projection)
     {
         // The nearest vertex rules out nearly all cells.
@@ -109,7 +106,6 @@ internal static class Locator
     private static bool IsAround(Mesh mesh, int cell, Point point) => NearestInBox(mesh, cell, point, 2 * CurvedSlack) == point;
 
     // The nearest point in a box around the cell, with a margin that is a fraction of its longest side.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static Point NearestInBox(Mesh mesh, int cell, Point point, double margin)
     {
         Span<double> low = [0, 0, 0];

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using LsFemMpi.Parallel;
 
 namespace LsFemMpi.Meshes;
@@ -61,7 +60,6 @@ internal sealed record Mesh
     public long Parent(int vertex, int end) => Parents.Length == 0 ? NoParent : Parents[2 * vertex + end];
 
     /// <summary>The square of the longest straight edge.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double SquaredDiameter(int cell)
     {
         ReadOnlySpan<int> corners = Cell(cell);

@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace LsFemMpi.Meshes;
 
 /// <summary>Composes a curved cell's map with an affine one, exactly.</summary>
@@ -11,7 +9,6 @@ internal static class Restriction
 {
     /// <summary>The bulge of a child of bisection.</summary>
     /// <remarks>Put l_kept = k + m / 2 and l_lost = m / 2 in the parent's polynomial, and collect the child's bubbles.</remarks>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void ToChild(Bubbles bubbles, ReadOnlySpan<double> parent, Child child, Span<double> bulge)
     {
         (int kept, int lost) = (child.Kept, child.Lost);
@@ -50,7 +47,6 @@ internal static class Restriction
     }
 
     /// <summary>The bulge of the same cell, when each corner gets a new number.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Renumber(Bubbles bubbles, ReadOnlySpan<double> source, ReadOnlySpan<int> numbers, Span<double> bulge)
     {
         for (int axis = 0; axis < bubbles.Dimension; axis++)

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using LsFemMpi.Meshes;
 using LsFemMpi.Spaces;
 
@@ -94,7 +93,6 @@ internal sealed class AuxiliaryLaplacians
         return new VertexMatrix(tied, shifted, "potential_");
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddCells(Entities edges, double[] onEdges)
     {
         (Mesh mesh, int corners, int[] vertices) = (space.Mesh, space.Mesh.Corners, space.Vertices.OfCells);

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using LsFemMpi.Elements;
 using LsFemMpi.LeastSquares;
 using LsFemMpi.Meshes;
@@ -16,7 +15,7 @@ namespace LsFemMpi.Preconditioners;
 internal sealed class BlockPreconditioner(DiscreteProblem problem, bool mayFactorize) : IDisposable
 {
     // The corrections of a flux overlap, and add up to more than those of a scalar. This factor evens that out.
-    private static readonly double OfScalars = 1.25;
+    private const double OfScalars = 1.25;
 
     private readonly Space space = problem.Space;
     private readonly bool usesHypre = HypreFluxSolver.IsAskedFor;
@@ -65,7 +64,6 @@ internal sealed class BlockPreconditioner(DiscreteProblem problem, bool mayFacto
         return diagonal;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Apply(ReadOnlySpan<double> residual, Span<double> correction)
     {
         double[] inverse = inverseDiagonal;
@@ -126,7 +124,6 @@ internal sealed class BlockPreconditioner(DiscreteProblem problem, bool mayFacto
         return frozen;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Invert(double[] diagonal)
     {
         double[] inverse = inverseDiagonal = new double[space.OwnedSize];
@@ -160,7 +157,6 @@ internal sealed class BlockPreconditioner(DiscreteProblem problem, bool mayFacto
         return MatrixAssembly.Assemble(entities.Exchange, entities.OfCells, matrix, FixedIn(matrix.Parts[0], isFixed));
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool[] FixedIn(BlockPart part, bool[] isFixed)
     {
         DofMap map = space.Maps[part.Field];

@@ -15,7 +15,6 @@ internal sealed class Coarsening
     /// <summary>Collective.</summary>
     /// <param name="fine">The graph to coarsen.</param>
     /// <param name="families">Those of its vertices. They are replaced by the coarse ones.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Coarsening(VertexGraph fine, ref long[] families)
     {
         (Fine, GhostExchange layout) = (fine, fine.Exchange);
@@ -71,11 +70,11 @@ internal sealed class Coarsening
     }
 
     // A vertex with children is next to one of them, and one without is next to both of its parents, on some rank.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static long[] GlobalSources(VertexGraph graph, long[] families, long[] globals)
     {
         // For each vertex: whether it has children, and its parents' global numbers from 1.
         var found = new double[graph.Count * FamilyWidth];
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         void Look(int child, int other)
         {
             for (int slot = child * FamilyWidth + 1; slot < (child + 1) * FamilyWidth; slot++)
@@ -107,10 +106,10 @@ internal sealed class Coarsening
     }
 
     // A fine edge joins all sources of its two ends.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private List<int> CoarseEnds(int count)
     {
         (var table, List<int> ends) = (new SimplexTable(count, Fine.Others.Length / 3), []);
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         void Join(int one, int other)
         {
             (int low, int high) = (Math.Min(one, other), Math.Max(one, other));

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using LsFemMpi.Meshes;
 using LsFemMpi.Spaces;
 
@@ -12,7 +11,6 @@ internal sealed class Coboundary
 {
     private readonly int width;
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Coboundary(Space space, int dimension)
     {
         (Entities entities, SubEntities, width) = (space.EntitiesOf(dimension), space.EntitiesOf(dimension - 1), dimension + 1);
@@ -36,7 +34,6 @@ internal sealed class Coboundary
     public int[] Sides { get; }
 
     /// <summary>Adds the image of values on all sub-entities, ghosts included.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(ReadOnlySpan<double> onSubEntities, Span<double> target)
     {
         ReadOnlySpan<int> sides = Sides;
@@ -46,7 +43,6 @@ internal sealed class Coboundary
     }
 
     /// <summary>This rank's share of the transpose.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Restrict(ReadOnlySpan<double> source, Span<double> onSubEntities)
     {
         onSubEntities.Clear();

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using LsFemMpi.Spaces;
 
 namespace LsFemMpi.Preconditioners;
@@ -41,7 +40,6 @@ internal sealed class FluxCycle : IBlockCycle
 
     public double[] Output => Input;
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Apply()
     {
         Span<double> field = forField.Values;

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using LsFemMpi.LeastSquares;
 using LsFemMpi.Meshes;
 using LsFemMpi.Spaces;
@@ -16,7 +15,6 @@ namespace LsFemMpi.Preconditioners;
 internal sealed record FluxWeights(double[] Mass, double[] Divergence, double[] Boundary)
 {
     /// <summary>Measures the cell matrices on constant fields, and on the field that leaves through all facets alike.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static FluxWeights Of(Space space, CellBlock block, double[] boundary)
     {
         (Mesh mesh, int dimension, int corners) = (space.Mesh, space.Mesh.Dimension, space.Mesh.Corners);
@@ -48,7 +46,6 @@ internal sealed record FluxWeights(double[] Mass, double[] Divergence, double[] 
     public bool IsCloseTo(FluxWeights other) =>
         AreClose(Boundary, other.Boundary) && AreClose(Mass, other.Mass) && AreClose(Divergence, other.Divergence);
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static bool AreClose(double[] first, double[] second)
     {
         const double Allowed = 0.25;

@@ -139,7 +139,6 @@ internal sealed unsafe class FrozenBlocks
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Scatter(Integral action, int batch, int trial, FieldRows test, double[] diagonal, bool toBlocks)
     {
         (int count, int component) = (map.Element.Count * Lanes, test.Of.Component);

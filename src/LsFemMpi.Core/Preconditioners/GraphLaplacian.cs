@@ -36,7 +36,6 @@ internal sealed class GraphLaplacian
     /// <summary>Collective.</summary>
     /// <param name="weights">This rank's share for each edge.</param>
     /// <param name="masses">This rank's share for each vertex, ghosts included.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public SparseRows Build(double[] weights, double[] masses)
     {
         double[] diagonal = Diagonal(weights, masses);

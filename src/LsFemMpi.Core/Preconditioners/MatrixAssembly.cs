@@ -95,7 +95,6 @@ internal sealed class MatrixAssembly
         return [.. packed];
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private SparseRows OwnedRows(long[][] received)
     {
         (int[] firstPart, List<ForeignPart> parts) = Index(received);
@@ -161,7 +160,6 @@ internal sealed class MatrixAssembly
         return (firstPart, parts);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void SumCells(int node)
     {
         double[] matrices = block.Values;

@@ -12,7 +12,6 @@ internal sealed class Moments
     private readonly int axes;
     private readonly int width;
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Moments(Space space, int dimension)
     {
         (Entities entities, double[] coordinates) = (space.EntitiesOf(dimension), space.Mesh.Coordinates);

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using LsFemMpi.Parallel;
 using Petsc.Net;
 
@@ -27,7 +26,6 @@ internal sealed record SparseRows(int[] Starts, long[] Columns, double[] Values)
     }
 
     /// <summary>Puts each row's columns in order, by insertion, which suits short rows.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Sort()
     {
         (int[] starts, long[] columns, double[] values) = (Starts, Columns, Values);
@@ -44,7 +42,6 @@ internal sealed record SparseRows(int[] Starts, long[] Columns, double[] Values)
     }
 
     /// <summary>Adds up the entries of each sorted row that have the same column.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void MergeRepeats()
     {
         (int[] starts, long[] columns, double[] values) = (Starts, Columns, Values);

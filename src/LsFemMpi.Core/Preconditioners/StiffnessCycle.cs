@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using LsFemMpi.LeastSquares;
 using LsFemMpi.Spaces;
 
@@ -93,7 +92,6 @@ internal sealed class StiffnessCycle : IBlockCycle
     }
 
     // direction = kept * direction + factor * D⁻¹ residual.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Relax(double kept, double factor, double[] residual)
     {
         Span<double> target = Direction;

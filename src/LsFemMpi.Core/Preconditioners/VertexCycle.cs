@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using LsFemMpi.Spaces;
 
 namespace LsFemMpi.Preconditioners;
@@ -20,7 +19,6 @@ internal sealed class VertexCycle(Space space, VertexMultigrid multigrid, int co
 
     public void Dispose() => multigrid.Dispose();
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Copy(Span<double> source, int sourceWidth, Span<double> target, int targetWidth)
     {
         for (int vertex = 0, count = Input.Length / components; vertex < count; vertex++)

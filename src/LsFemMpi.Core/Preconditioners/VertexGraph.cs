@@ -9,7 +9,6 @@ internal sealed class VertexGraph
 {
     /// <param name="exchange">The vertices.</param>
     /// <param name="ends">The two vertices of each edge.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public VertexGraph(GhostExchange exchange, ReadOnlySpan<int> ends)
     {
         (Exchange, IsShared) = (exchange, new bool[exchange.Count]);
@@ -53,7 +52,6 @@ internal sealed class VertexGraph
     }
 
     /// <summary>The two vertices of each edge.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int[] Ends()
     {
         var ends = new int[2 * Others.Length];

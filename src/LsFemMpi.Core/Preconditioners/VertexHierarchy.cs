@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using LsFemMpi.Meshes;
 using LsFemMpi.Spaces;
 
@@ -14,7 +13,6 @@ internal sealed class VertexHierarchy
     private readonly Space space;
 
     /// <summary>Collective.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public VertexHierarchy(Space space)
     {
         (Mesh mesh, Entities vertices, int[] ends) = (space.Mesh, space.Vertices, [.. space.EntitiesOf(1).Vertices]);

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using LsFemMpi.LeastSquares;
 using LsFemMpi.Meshes;
 using LsFemMpi.Spaces;
@@ -13,33 +12,35 @@ namespace LsFemMpi.Preconditioners;
 internal sealed record VertexMatrix(double[] Weights, double[] Masses, string Prefix)
 {
     /// <summary>From the cell matrices of a field. A fixed component of a vertex keeps only its diagonal entry.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static VertexMatrix Of(Space space, CellBlock block, bool[] isFixed)
     {
         (int corners, int width, int size) = (space.Mesh.Corners, block.Parts[0].Components, block.Size);
         (int[] vertices, int[] edges, double[] entries) = (space.Vertices.OfCells, space.EntitiesOf(1).OfCells, block.Values);
         (var weights, var masses) = (new double[space.EntitiesOf(1).Count * width * width], new double[isFixed.Length * width]);
-        int[][] edgeCorners = Simplex.Parts(space.Mesh.Dimension, 1);
+        (var edgeOf, int perCell) = (new int[corners * corners], 0);
+        foreach (int[] ends in Simplex.Parts(space.Mesh.Dimension, 1))
+            edgeOf[ends[0] * corners + ends[1]] = perCell++;
         for (int pair = 0; pair < width * width; pair++)
         {
             (int row, int column) = Math.DivRem(pair, width);
-            for (int cell = 0, slot = 0; cell < space.Mesh.CellCount; cell++)
+            for (int cell = 0; cell < space.Mesh.CellCount; cell++)
             {
-                double Entry(int one, int other) => !(one == other && row == column)
-                    && (isFixed[vertices[cell * corners + one] * width + row] || isFixed[vertices[cell * corners + other] * width + column])
-                    ? 0
-                    : entries[(cell * size + one * width + row) * size + other * width + column];
-                foreach (int[] ends in edgeCorners)
-                    weights[edges[slot++] * width * width + pair] -= Entry(ends[0], ends[1]);
-                for (int corner = 0; corner < corners; corner++)
+                ReadOnlySpan<int> own = vertices.AsSpan(cell * corners, corners);
+                for (int one = 0; one < corners; one++)
                 {
-                    double sum = 0;
+                    (int first, double sum) = ((cell * size + one * width + row) * size, 0);
                     for (int other = 0; other < corners; other++)
-                        sum += Entry(corner, other);
+                    {
+                        bool isCut = isFixed[own[one] * width + row] || isFixed[own[other] * width + column];
+                        double entry = isCut && (one != other || row != column) ? 0 : entries[first + other * width + column];
+                        sum += entry;
+                        if (other > one)
+                            weights[edges[cell * perCell + edgeOf[one * corners + other]] * width * width + pair] -= entry;
+                    }
 
                     // Round-off is no mass.
-                    if (Math.Abs(sum) > 1e-14 * entries[cell * size * size + (corner * width + row) * (size + 1)])
-                        masses[vertices[cell * corners + corner] * width * width + pair] += sum;
+                    if (Math.Abs(sum) > 1e-14 * entries[first + one * width + row])
+                        masses[own[one] * width * width + pair] += sum;
                 }
             }
         }

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using LsFemMpi.LeastSquares;
 using LsFemMpi.Parallel;
@@ -55,7 +54,6 @@ internal sealed class VertexMultigrid : IDisposable
     /// <summary>By vertex and lane: this rank's share of the residual, and after <see cref="Apply"/> the correction.</summary>
     public Span<double> Values => Numbers(residuals[0]);
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Apply()
     {
         for (int level = 0; level < levels.Count; level++)
@@ -89,14 +87,12 @@ internal sealed class VertexMultigrid : IDisposable
     private static Span<double> Numbers<T>(T[] values)
         where T : unmanaged => MemoryMarshal.Cast<T, double>(values.AsSpan());
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Spread(double[] source, int[]? places, Span<double> target, int lane)
     {
         for (int index = 0; index < source.Length; index++)
             target[(places?[index] ?? index) * Width + lane] = source[index];
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static double[] Lane(Span<double> numbers, int lane)
     {
         var one = new double[numbers.Length / Width];
@@ -108,7 +104,6 @@ internal sealed class VertexMultigrid : IDisposable
     // The place of a number in an array of Coupled.
     private static int Place(int index, int row, int column) => (3 * index + column) * Width + row;
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void SpreadBlocks(double[] source, VertexHierarchy? ofEdges, Span<double> target)
     {
         for (int index = 0, at = 0; at < source.Length; index++)
@@ -134,7 +129,6 @@ internal sealed class VertexMultigrid : IDisposable
     }
 
     // Each edge is a cell with two nodes, and each vertex one with the same node twice.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private SparseRows Assemble(VertexGraph graph, Span<double> weights, Span<double> masses)
     {
         (int edges, int size, int[] nodes) = (graph.Others.Length, 2 * components, graph.Ends());

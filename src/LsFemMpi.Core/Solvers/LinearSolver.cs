@@ -206,9 +206,9 @@ internal sealed class LinearSolver : IDisposable
         problem.MeanZero?.ProjectTransposed(product);
         foreach (int unknown in boundary.OwnedFixed)
             product[unknown] = Diagonal[unknown] * vector[unknown];
-        product.AsSpan(0, result.Length).CopyTo(result);
+        double own = Vectors.CopyAndDot(product, result, vector);
         if (bound is not null)
-            curvature = space.World.Sum(Vectors.Dot(vector, result));
+            curvature = space.World.Sum(own);
     }
 
     private KspVerdict Judge(ErrorBound bound, int iteration, double norm)

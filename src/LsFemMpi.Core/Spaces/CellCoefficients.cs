@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using LsFemMpi.Elements;
 using LsFemMpi.Meshes;
 
@@ -18,7 +17,6 @@ internal sealed record CellCoefficients(Mesh Mesh, int Order, IReadOnlyList<Fiel
     /// <summary>The values on one cell.</summary>
     public int Width => Elements().Sum(element => element.Count);
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static CellCoefficients Of(Space space, double[][] vectors)
     {
         var empty = new CellCoefficients(space.Mesh, space.Order, space.Fields, vectors.Length, []);
@@ -38,7 +36,6 @@ internal sealed record CellCoefficients(Mesh Mesh, int Order, IReadOnlyList<Fiel
     }
 
     /// <summary>Collective. The vectors in a space of the same mesh, order and fields.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[][] ToVectors(Space space)
     {
         var vectors = new double[VectorCount][];
@@ -88,7 +85,6 @@ internal sealed record CellCoefficients(Mesh Mesh, int Order, IReadOnlyList<Fiel
     }
 
     // Multiplies each block of a cell by its matrix.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static unsafe void Transform(double[][] matrices, Element[] from, ReadOnlySpan<double> source, Span<double> target)
     {
         fixed (double* firstInput = source, firstOutput = target)
@@ -133,7 +129,6 @@ internal sealed record CellCoefficients(Mesh Mesh, int Order, IReadOnlyList<Fiel
         private int nextCut;
         private int nextValue;
 
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public void Visit(ReadOnlySpan<double> values, int depth)
         {
             Cut cut = cuts[nextCut++];

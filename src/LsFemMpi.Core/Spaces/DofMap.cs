@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using LsFemMpi.Elements;
 using LsFemMpi.Meshes;
 using LsFemMpi.Parallel;
@@ -60,7 +59,6 @@ internal sealed class DofMap
     public IEnumerable<int> On(Func<GhostExchange, int[]> entities) => groups.SelectMany(group =>
         entities(group.Entities.Exchange).SelectMany(entity => Enumerable.Range(group.FirstDof(entity), group.Width)));
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Fill(Group group, int firstFunction)
     {
         (int[] ofCells, int[] dofs, int components) = (group.Entities.OfCells, CellDofs, Components);

@@ -19,6 +19,22 @@ internal static class Vectors
         return sum;
     }
 
+    /// <summary>Fills the target from the source, and returns its product with another vector, in one pass.</summary>
+    public static double CopyAndDot(ReadOnlySpan<double> source, Span<double> target, ReadOnlySpan<double> other)
+    {
+        // What has just been copied is still in the cache.
+        const int Chunk = 1024;
+        double sum = 0;
+        for (int start = 0; start < target.Length; start += Chunk)
+        {
+            ReadOnlySpan<double> part = source.Slice(start, Math.Min(Chunk, target.Length - start));
+            part.CopyTo(target[start..]);
+            sum += Dot(part, other[start..]);
+        }
+
+        return sum;
+    }
+
     /// <summary>target += factor * source.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Add(Span<double> target, double factor, ReadOnlySpan<double> source)
@@ -31,7 +47,6 @@ internal static class Vectors
     }
 
     /// <summary>The sum of the weights times the squared values.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double WeightedSquare(ReadOnlySpan<double> weights, ReadOnlySpan<double> values)
     {
         double sum = 0;

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace LsFemMpi.Meshes.Gmsh;
@@ -59,7 +58,6 @@ internal sealed class Curves
         return sum;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Add(ElementList elements, int element, NodeLattice lattice, int start)
     {
         long tag = elements.Tags[element];
@@ -129,7 +127,6 @@ internal sealed class Curves
     private Point Triangle(int low, int middle, int high) =>
         triangles.Find(low, middle, high) is >= 0 and int triangle ? ofTriangles[triangle] : default;
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Bulges Collect(int[] cells)
     {
         var bubbles = new Bubbles(dimension, Math.Min(highestOrder, 3));

@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace LsFemMpi.Meshes.Gmsh;
 
 /// <summary>Decides whether the Jacobian's determinant keeps clear of zero in a curved cell.</summary>
@@ -68,7 +66,6 @@ internal sealed class Tangles
     }
 
     // A piece is a simplex within the cell, with four barycentric coordinates for each corner.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool IsClear(ReadOnlySpan<double> bulge, ReadOnlySpan<double> piece, double scale, int depth)
     {
         Span<double> point = stackalloc double[4];
@@ -125,7 +122,6 @@ internal sealed class Tangles
     }
 
     // Keeps the Jacobian at a point as the columns of a term, and gives its determinant.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double Evaluate(ReadOnlySpan<double> bulge, ReadOnlySpan<double> point, int term)
     {
         Span<double> jacobian = stackalloc double[9];
@@ -137,7 +133,6 @@ internal sealed class Tangles
     }
 
     // The determinant is linear in each column.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Expand()
     {
         Array.Clear(coefficients);

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using LsFemMpi.Output.Vtk;
 
 namespace LsFemMpi.Output.Report;
@@ -73,7 +72,6 @@ internal sealed class CellPainter
     }
 
     // The corners are barycentric coordinates in the cell.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void DrawTriangle(Vector4 a, Vector4 b, Vector4 c, int pieces, bool clipped)
     {
         if (loadedCell != cell)
@@ -113,7 +111,6 @@ internal sealed class CellPainter
     private static bool HoldsNoCentre(float p, float q, float r, int count) =>
         Raster.Centres(p, q, r, count) is var (first, last) && first > last;
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Vector3 Position(ReadOnlySpan<double> weights)
     {
         ReadOnlySpan<int> points = snapshot.PointsOf(cell);

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using LsFemMpi.Output.Vtk;
 
 namespace LsFemMpi.Output.Report;
@@ -50,7 +49,6 @@ internal sealed class CellSection(Snapshot snapshot, ShapeFunctions shapes, Cut 
     public float Beyond(ReadOnlySpan<double> weights) => (float)ShapeFunctions.Combine(weights, distances);
 
     /// <summary>Gives the section's triangles in barycentric coordinates, with about so many steps along a curved edge.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void ForEachTriangle(int steps, Action<Vector4, Vector4, Vector4> draw)
     {
         steps = isCurved ? Math.Clamp(steps, 2, MostSteps) : 1;

@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using LsFemMpi.Parallel;
 
 namespace LsFemMpi.Output.Report;
@@ -52,7 +51,6 @@ internal sealed class Raster(int width, int height)
     public static byte ToByte(double fraction) => (byte)(fraction > 0 ? fraction < 1 ? (255 * fraction) + 0.5 : 255 : 0);
 
     /// <summary>Draws a triangle with the values of <paramref name="cell"/>, where nothing nearer has been drawn.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Draw(in Corner a, in Corner b, in Corner c, Pixel cell, bool lit)
     {
         (Vector3 p, Vector3 q, Vector3 r) = (a.Position, b.Position, c.Position);

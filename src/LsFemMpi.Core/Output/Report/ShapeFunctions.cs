@@ -1,5 +1,4 @@
 using System.Numerics;
-using System.Runtime.CompilerServices;
 using LsFemMpi.Output.Vtk;
 
 namespace LsFemMpi.Output.Report;
@@ -24,7 +23,6 @@ internal sealed class ShapeFunctions
         new Vector4(lattice[index][0], lattice[index][1], lattice[index][2], lattice[index] is [_, _, _, int w] ? w : 0) / order;
 
     /// <summary>Their values at some barycentric coordinates, which hold until the next call.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public ReadOnlySpan<double> At(Vector4 at)
     {
         // On equally spaced nodes, a Lagrange function is a product of one polynomial in each barycentric coordinate.
@@ -49,7 +47,6 @@ internal sealed class ShapeFunctions
     }
 
     /// <summary>The sum of a value at each node times its weight.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Combine(ReadOnlySpan<double> weights, ReadOnlySpan<double> values)
     {
         // Differences from the first node keep the rounding of the coordinates from showing where a field is nearly constant.

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using LsFemMpi.Output.Vtk;
 using LsFemMpi.Parallel;
 
@@ -31,7 +30,6 @@ internal sealed class ShownField
     public Interval Range { get; }
 
     /// <summary>Takes a cell's values. One that is not finite would blank the cell, so the others' mean stands in.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Load(ReadOnlySpan<int> points)
     {
         for (int entry = 0; entry < inCell.Length; entry++)
@@ -50,7 +48,6 @@ internal sealed class ShownField
     }
 
     /// <summary>The fraction of <see cref="Range"/> where the loaded cell's shape functions have these values.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public float At(ReadOnlySpan<double> weights)
     {
         Span<double> entries = stackalloc double[inCell.Length];
