@@ -69,7 +69,7 @@ public sealed class StoppingTests : IDisposable
     [InlineData("INT")]
     public void ASignalToEndLeavesACheckpointThatOnlyFreshDiscards(string signal)
     {
-        LaunchResult run = Run(0, ["heat-lshape", "--set", "refinement.max_dofs=1e6"], process =>
+        LaunchResult run = Run(0, ["heat-lshape", "--set", "refinement.max_dofs=5e6"], process =>
         {
             WaitUntil(process, () => RowCount() > 0);
             Signal(process, signal);

@@ -13,6 +13,7 @@ internal sealed class BlockSolver : IBlockCycle
     // Up to so many rows, a stiffness matrix is factorised sooner than multigrid makes up for its weaker cycle.
     private const int MostFactorized2D = 200_000;
     private const int MostFactorized3D = 40_000;
+    private const int CoarsestRows = 1500;
 
     // Regular meshes have entries of exactly a quarter of the largest, and round-off must not decide their strength.
     private const string StrongThreshold = "0.251";
@@ -71,11 +72,13 @@ internal sealed class BlockSolver : IBlockCycle
     public static BlockSolver ForStiffness(Mesh mesh, SparseRows rows, double[] coordinates, bool mayFactorize)
     {
         int dimension = mesh.Dimension;
-        bool isQuicker = mesh.World.Sum((long)rows.Count) <= (dimension == 2 ? MostFactorized2D : MostFactorized3D);
-        return new(mesh.World, rows, dimension, "u_", mayFactorize && isQuicker ? null : solver =>
+        long most = !mayFactorize ? CoarsestRows : dimension == 2 ? MostFactorized2D : MostFactorized3D;
+        return new(mesh.World, rows, dimension, "u_", mesh.World.Sum((long)rows.Count) <= most ? null : solver =>
         {
+            // PETSc's own factorisation of the coarsest level takes small pivots for zero, whatever their unit.
             solver.Preconditioner.SetType("gamg");
-            using IDisposable defaults = Options.Defaults(("u_pc_gamg_coarse_eq_limit", "1000"));
+            using IDisposable defaults = Options.Defaults(
+                ("u_pc_gamg_coarse_eq_limit", $"{CoarsestRows}"), ("u_mg_coarse_sub_pc_factor_zeropivot", "0"));
             solver.Preconditioner.SetFromOptions();
             solver.Preconditioner.SetCoordinates(dimension, coordinates);
             solver.Preconditioner.SetUp();

@@ -14,16 +14,25 @@ internal static class EnergyChoice
     private const double MostContrast = 40;
 
     // The displacement is held while the stress is found, so a heavy balance costs it nothing, and the stress is then in
-    // equilibrium. The loads on a free body balance only as well as they are integrated.
+    // equilibrium.
     private const double WeightOfBalance = 1024;
 
-    /// <summary>Collective. The scales of an unknown with an energy, from those of a stocky domain.</summary>
-    /// <remarks>Order 1 locks in bending. Its stress cannot hold the moment, and needs Korn's constant to show that.</remarks>
-    public static DomainScales Scales(Model model, Space space, DomainScales plain) => plain with
+    /// <summary>Collective. The scales of an unknown with an energy.</summary>
+    /// <param name="model">With the scales of a stocky domain.</param>
+    /// <param name="space">On the first mesh.</param>
+    /// <param name="unknown">The unknown.</param>
+    /// <param name="measure">Gives the scales of the softest mode.</param>
+    public static DomainScales Scales(Model model, Space space, Unknown unknown, Func<DomainScales> measure)
     {
-        FriedrichsSquared = plain.FriedrichsSquared * (model.FreeMotions.Count == 0 ? WeightOfBalance : 1),
-        Korn = space.Order == 1 ? SoftestMode.OfOutline(space.Mesh, plain).Korn : 1,
-    };
+        // The loads on a free body balance only as well as they are integrated, and RT cannot hold the balance around an axis.
+        bool canBalance = model.FreeMotions.Count == 0 && !model.Symbols.IsAxisymmetric;
+        var stocky = DomainScales.Provisional(model.Scales[unknown.Index].Length);
+        DomainScales scales = canBalance ? SoftestMode.OfOutline(space.Mesh, stocky) : measure();
+        return scales with
+        {
+            FriedrichsSquared = Math.Max(scales.FriedrichsSquared, canBalance ? WeightOfBalance * stocky.FriedrichsSquared : 0),
+        };
+    }
 
     /// <summary>Collective. The largest modulus at the first guess, or 0 if the unknown has no energy that serves.</summary>
     public static double Modulus(Model model, Space space, Unknown unknown, TimeLevel time)

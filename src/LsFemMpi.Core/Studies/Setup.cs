@@ -127,12 +127,12 @@ internal sealed class Setup(Study study, Phases phases, Action<string> warn)
         using Phases.Scope phase = phases.Enter("weights");
         DomainScales Of(Unknown unknown)
         {
-            var plain = DomainScales.Provisional(provisional.Scales[unknown.Index].Length);
             if (!provisional.HasAutomaticWeights(unknown))
-                return plain;
+                return DomainScales.Provisional(provisional.Scales[unknown.Index].Length);
+            DomainScales Measure() => SoftestMode.Scales(provisional, space, unknown, isHeldAtBoundary[unknown.Index], phases);
             return mayUseEnergy && EnergyChoice.Modulus(provisional, space, unknown, study.Start) is > 0 and var modulus
-                ? EnergyChoice.Scales(provisional, space, plain with { Modulus = modulus })
-                : SoftestMode.Scales(provisional, space, unknown, isHeldAtBoundary[unknown.Index], phases);
+                ? EnergyChoice.Scales(provisional, space, unknown, Measure) with { Modulus = modulus }
+                : Measure();
         }
 
         Model model = Build(space.Mesh, Array.ConvertAll(provisional.Unknowns, Of));

@@ -32,7 +32,7 @@ public class AccuracyTests
             parameters.f = '2*sin(x)*sin(y)'
             exact = {a = 'sin(x)*sin(y)', b = 'sin(x)*sin(y)/2'}
             boundaries.all = {a = 'exact', b = 'exact'}
-            refinement = {mode = 'uniform', levels = 2}
+            refinement = {mode = 'uniform', levels = 3}
             """)),
         () => AssertOptimal(1, Run(Sheet + "order = 1\nexact.overkill = true\nrefinement = {mode = 'uniform', levels = 2}"))));
 

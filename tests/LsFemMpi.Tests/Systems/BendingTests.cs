@@ -20,6 +20,18 @@ public class BendingTests
         Assert.Empty(result.Warnings);
     }, slenderness, ratio, force);
 
+    // The reference is the elastica again. From a straight beam, this load takes about twice as many steps as are allowed.
+    [Fact]
+    public void LoadStepsBendACantileverWhenTheNewtonStepsRunOut() => Ranks.Run(1, _ =>
+    {
+        using var folder = new TemporaryFolder();
+        (RunResult result, List<string> notes) = Attempt(Cantilever(folder, 50, 0, 10).Set("mesh.refine", 1)
+            .Set("solver.linear", "direct").Set("solver.max_newton_steps", 6));
+        Assert.Equal(RunStatus.Finished, result.Status);
+        Assert.Contains("in steps", Assert.Single(notes));
+        AssertWithin(0.01, [.. ElasticaTip(10).Select(fraction => 50 * fraction)], result.Probes["tip"]);
+    });
+
     // The references are displacement elements of order 4 on graded meshes: see galerkin_references.py.
     [Theory]
     [InlineData(10, 0.49, -3.0166)]
@@ -45,17 +57,17 @@ public class BendingTests
     }, times);
 
     [Theory]
+    [InlineData(10, 0.3)]
+    [InlineData(50, 0.3)]
     [InlineData(10, 0.49)]
     [InlineData(50, 0.49)]
     public void CgStepsStayLevelInBending(int slenderness, double ratio) => Ranks.Run(1, (_, length, poisson) =>
     {
         using var folder = new TemporaryFolder();
-
-        // Each level starts from the one before, and so needs the same reduction. A cold start needs more on a finer mesh.
-        Problem beam = Cantilever(folder, length, poisson, 1e-3).Set("solver.linear", "amg")
-            .Set("refinement.mode", "uniform").Set("refinement.levels", length > 10 ? 4 : 5);
-        double[] steps = [.. Solve(beam).Levels.TakeLast(3).Select(level => (double)level.LinearIterations)];
-        Assert.All(steps, count => Assert.InRange(count / steps[0], 0, 1.3));
+        double Steps(int refinements) => StepsPerSolve(Solve(Cantilever(folder, length, poisson, 1e-3)
+            .Set("mesh.refine", refinements).Set("solver.linear", "amg")).Levels[0]);
+        int coarse = length > 10 ? 1 : 2;
+        Assert.InRange(Steps(coarse + 1) / Steps(coarse), 0, 1.3);
     }, slenderness, ratio);
 
     // The reference is a converged DOLFINx solution. The paper's functional gives a third of this deflection.
