@@ -80,6 +80,9 @@ internal sealed class GaussNewton : IDisposable
     /// <summary>How far the steps of the last minimisation have lowered it.</summary>
     public double Gained { get; private set; }
 
+    /// <summary>When to give one solve up. Steps that are not damped converge soon, or not at all.</summary>
+    public int MostSteps(SolverSettings settings) => Math.Min(settings.MaxNewtonSteps, problem.IsOfEnergy ? 30 : int.MaxValue);
+
     /// <summary>Evaluates F and its derivatives at the iterate.</summary>
     public double Linearize(State state)
     {
@@ -139,7 +142,9 @@ internal sealed class GaussNewton : IDisposable
         double Merit(double length) => Linearize(state) is var value && problem.IsOfEnergy && double.IsFinite(value)
             ? predicted.Start - length * (predicted.Decrease + Slope())
             : value;
-        var search = new LineSearch(state.Current, Step, predicted, Merit);
+
+        // A step that turns a slender body also stretches it. The next takes that back, where damping would need hundreds.
+        var search = new LineSearch(state.Current, Step, predicted, Merit) { MayRise = problem.IsOfEnergy };
         bool repairs = Relaxation is not null && !IsLinear && state.Load >= 1;
         bool TryRepair(double allowed) => Relaxation!.TryRepair(state, Step, allowed);
         return (search, search.Advance(tolerance, repairs ? TryRepair : null));
@@ -198,7 +203,7 @@ internal sealed class GaussNewton : IDisposable
             Left += IsLinear ? 0 : LinearizationError(predicted.Decrease, former, problem.IsSymmetrized ? double.PositiveInfinity : surprise);
             if (Left <= tolerance * tolerance * (problem.IsOfEnergy ? Reference : Value) + Floor || (Value <= Floor && !problem.IsOfEnergy))
                 return;
-            if (!lifts && search.Repaired == 0 && surprise > 10 * predicted.Noise)
+            if (!lifts && !problem.IsOfEnergy && search.Repaired == 0 && surprise > 10 * predicted.Noise)
                 search.Stretch();
             former = predicted.Decrease;
             forcing = IsLinear ? 0 : Math.Clamp(Math.Sqrt(surprise / predicted.Decrease) / 2, LeastForcing, MostForcing);

@@ -26,6 +26,9 @@ internal sealed class LineSearch(double[] iterate, double[] step, PredictedReduc
     private double value;
     private double position;
 
+    /// <summary>Whether any step stands at which the functional is finite.</summary>
+    public bool MayRise { get; init; }
+
     /// <summary>By how much the functional has missed what was predicted of the whole step.</summary>
     public double Miss => Math.Abs(value - predicted.End);
 
@@ -69,7 +72,8 @@ internal sealed class LineSearch(double[] iterate, double[] step, PredictedReduc
             Move(1 - length);
     }
 
-    private double Sufficient(double length) => predicted.Start - SufficientDecrease * length * predicted.Decrease;
+    private double Sufficient(double length) =>
+        MayRise ? double.MaxValue : predicted.Start - SufficientDecrease * length * predicted.Decrease;
 
     private void Move(double length)
     {

@@ -11,8 +11,8 @@ internal static class LoadStepping
     private const double PartTolerance = 0.3;
     private const int StepsForAPart = 12;
 
-    // All parts together may take this many times the steps of one solve.
-    private const int Budget = 2;
+    // All parts together may take twice the steps of one solve. Where those are few, they have as many parts and up to this.
+    private const int Budget = 400;
 
     /// <summary>Collective. Minimises from an iterate, at which <paramref name="newton"/> is linearised.</summary>
     /// <exception cref="SolverException">It did not converge.</exception>
@@ -22,7 +22,7 @@ internal static class LoadStepping
         double[] start = [.. iterate];
         try
         {
-            newton.Minimize(state, target, settings.Tolerance, settings.MaxNewtonSteps);
+            newton.Minimize(state, target, settings.Tolerance, newton.MostSteps(settings));
             return;
         }
         catch (SolverException failure) when (!newton.IsLinear)
@@ -33,7 +33,7 @@ internal static class LoadStepping
         int[] fixedDofs = newton.Problem.Boundary.Fixed;
         double[] reached = [.. start];
         (double load, double increment) = (0, FirstIncrement);
-        long lastStep = newton.Steps + (long)Budget * settings.MaxNewtonSteps;
+        long twice = 2L * settings.MaxNewtonSteps, lastStep = newton.Steps + Math.Max(twice, Math.Min(twice * twice, Budget));
         while (load < 1)
         {
             if (newton.Steps > lastStep)
@@ -57,6 +57,6 @@ internal static class LoadStepping
             }
         }
 
-        newton.Minimize(state, target, settings.Tolerance, settings.MaxNewtonSteps);
+        newton.Minimize(state, target, settings.Tolerance, newton.MostSteps(settings));
     }
 }

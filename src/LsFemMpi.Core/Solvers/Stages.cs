@@ -12,7 +12,6 @@ internal sealed class Stages : IDisposable
     public const int Most = 3;
 
     private const int MostSweeps = 30;
-    private const int MostStepsOfEnergy = 30;
 
     // The energy is minimised before the level's F is known. That is taken as this share of the level's before.
     private const double ExpectedShare = 0.1;
@@ -78,7 +77,7 @@ internal sealed class Stages : IDisposable
             foreach (GaussNewton stage in stages)
             {
                 if (stage == energy && !hasNewLoad)
-                    stage.Minimize(level.State, Start(stage, level), settings.Tolerance, Math.Min(settings.MaxNewtonSteps, MostStepsOfEnergy));
+                    stage.Minimize(level.State, Start(stage, level), settings.Tolerance, stage.MostSteps(settings));
                 else
                     LoadStepping.Minimize(stage, level.State, Start(stage, level), settings, note);
                 CentreFreeMotions(stage, level);

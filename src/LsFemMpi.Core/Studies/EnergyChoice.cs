@@ -10,8 +10,8 @@ namespace LsFemMpi.Studies;
 /// <summary>Decides whether an unknown's potential energy joins the functional.</summary>
 internal static class EnergyChoice
 {
-    // Beyond this, which is a Poisson's ratio of 0.48 in 3D, least squares alone locks less and takes fewer steps.
-    private const double MostContrast = 40;
+    // Beyond this, which is a Poisson's ratio of 0.499 in 3D, least squares alone locks less and is as quick.
+    private const double MostContrast = 1000;
 
     // The displacement is held while the stress is found, so a heavy balance costs it nothing, and the stress is then in
     // equilibrium.

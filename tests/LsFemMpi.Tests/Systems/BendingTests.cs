@@ -11,6 +11,7 @@ public class BendingTests
     [Theory]
     [InlineData(10, 0, 1)]
     [InlineData(50, 0.3, 1)]
+    [InlineData(50, 0, 10)]
     public void ACantileverFollowsTheElastica(int slenderness, double ratio, double force) =>
         Ranks.Run(1, (_, length, poisson, load) =>
     {
