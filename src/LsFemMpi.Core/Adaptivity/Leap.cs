@@ -67,7 +67,8 @@ internal sealed record Leap(Prediction Prediction, double Gain, double Step)
     {
         // With room enough, it was the memory that fell short.
         double growth = Prediction.Growth(Depth) * (room < 1 ? OfMostDofs * room.Value : 0.7);
-        return (this with { Gain = Prediction.Gain(Math.Max(0, Prediction.DepthFor(Prediction.Growth, growth) - 1)) }).IfWorthIt();
+        int depth = Math.Max(0, Prediction.DepthFor(Prediction.Growth, growth) - 1);
+        return (this with { Gain = Prediction.Gain(depth) }).IfWorthIt();
     }
 
     private Leap? IfWorthIt() => Gain > 1.001 * Step ? this : null;

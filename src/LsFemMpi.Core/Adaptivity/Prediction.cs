@@ -79,7 +79,8 @@ internal sealed class Prediction
         List<Grading> gradings = [];
         foreach ((int cell, int vertex) in singular)
         {
-            (double slow, int most, List<int> behind) = (BinsPerOctave * SingularRate / mesh.Dimension, Marking.MostBisections(mesh, cell), []);
+            (double slow, int most, List<int> behind) =
+                (BinsPerOctave * SingularRate / mesh.Dimension, Marking.MostBisections(mesh, cell), []);
             for (double bin = bins[cell]; bin < depth && behind.Count < most; bin += slow)
                 behind.Add(Math.Min(Times(bin + Leaving * binsPerBisection, depth), most - behind.Count - 1));
             gradings.Add(new Grading(cell, vertex, [.. behind]));

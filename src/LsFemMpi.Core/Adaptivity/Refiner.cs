@@ -38,7 +38,7 @@ internal sealed class Refiner(RefinementSettings limits, LinearSolverKind linear
             + $"above the tolerance of {limits.Goal(estimate):G3}. {remedy}";
     }
 
-    /// <summary>Collective. A mesh several levels ahead, and how many. Null if the next level should be an ordinary one.</summary>
+    /// <summary>Collective. A mesh several levels ahead, and how many. Null if an ordinary step should follow.</summary>
     public (Refinement Refinement, int Levels)? Leap(Level level, bool mayGoFar)
     {
         using Phases.Scope phase = phases.Enter("mark");
@@ -93,7 +93,8 @@ internal sealed class Refiner(RefinementSettings limits, LinearSolverKind linear
         if (dofs > mostDofs || dofs == space.GlobalSize)
             return false;
         double unknowns = order is { } higher ? MeshSize.Of(mesh).Unknowns(higher, space.Fields) : dofs;
-        obstacle = new Footprint(mesh.Dimension, order ?? space.Order, space.Fields, linear, space.World.Sum(mesh.CellCount), unknowns)
+        obstacle =
+            new Footprint(mesh.Dimension, order ?? space.Order, space.Fields, linear, space.World.Sum(mesh.CellCount), unknowns)
             .Beyond(space.World);
         return obstacle is null;
     }

@@ -16,7 +16,8 @@ internal static class Singularities
     {
         (Mesh mesh, Entities vertices, int[] ofCells) = (space.Mesh, space.Vertices, space.Vertices.OfCells);
         (int corners, double cells) = (mesh.Corners, space.World.Sum((long)mesh.CellCount));
-        double least = space.World.Sum(indicators.Sum()) * Math.Max(LeastShare, (corners == 3 ? MeanCells2D : MeanCells3D) / cells);
+        double least =
+            space.World.Sum(indicators.Sum()) * Math.Max(LeastShare, (corners == 3 ? MeanCells2D : MeanCells3D) / cells);
         var around = new double[vertices.Count];
         for (int cell = 0, slot = 0; cell < indicators.Length; cell++)
         {
@@ -37,6 +38,7 @@ internal static class Singularities
         }
 
         vertices.Exchange.ShareLargest(ofNeighbours, 1);
-        return [.. slots.Where(slot => around[ofCells[slot]] >= ofNeighbours[ofCells[slot]]).Select(slot => (slot / corners, mesh.Cells[slot]))];
+        return [.. slots.Where(slot => around[ofCells[slot]] >= ofNeighbours[ofCells[slot]])
+            .Select(slot => (slot / corners, mesh.Cells[slot]))];
     }
 }

@@ -34,11 +34,12 @@ internal sealed class BalanceEstimate(Domain domain, Unknown unknown)
     public double InFull { get; private set; }
 
     /// <summary>What <see cref="Add"/> needs integrated over each cell.</summary>
-    public static Node[] Integrands(Symbols symbols, Residual balance) =>
-    [
-        .. new[] { symbols.Graph.One, balance.Weight, balance.WeightPerArea!, balance.Weight * symbols.SumOfSquares(balance.Damped) }
-            .Concat(balance.Damped.Select(entry => balance.Weight * entry)).Select(each => each * symbols.Measure),
-    ];
+    public static Node[] Integrands(Symbols symbols, Residual balance)
+    {
+        (Node weight, Node[] entries) = (balance.Weight, balance.Damped);
+        Node[] densities = [symbols.Graph.One, weight, balance.WeightPerArea!, weight * symbols.SumOfSquares(entries)];
+        return [.. densities.Concat(entries.Select(entry => weight * entry)).Select(each => each * symbols.Measure)];
+    }
 
     /// <summary>Takes in the integrals of one residual, by integrand and lane.</summary>
     public void Add(ReadOnlySpan<int> cells, ReadOnlySpan<double> integrals)
@@ -47,7 +48,8 @@ internal sealed class BalanceEstimate(Domain domain, Unknown unknown)
         double perDiameter = 1 / Math.Pow(Math.PI * domain.Space.Order, 2);
         for (int lane = 0; lane < cells.Length; lane++)
         {
-            (double measure, double weight, double whole) = (integrals[lane], integrals[Lanes + lane], integrals[3 * Lanes + lane]);
+            (double measure, double weight, double whole) =
+                (integrals[lane], integrals[Lanes + lane], integrals[3 * Lanes + lane]);
             (double mean, double perArea) = (0, integrals[2 * Lanes + lane] / weight);
             for (int slot = Fixed * Lanes + lane; slot < integrals.Length; slot += Lanes)
                 mean += integrals[slot] / weight * integrals[slot];

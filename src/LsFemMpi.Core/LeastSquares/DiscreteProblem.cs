@@ -39,7 +39,7 @@ internal sealed record DiscreteProblem(
     }
 
     /// <summary>Collective. The problems that are solved in turn for some unknowns, with a rule of some degree.</summary>
-    /// <remarks>That is one, but for an unknown with an energy: its value minimises that, and its flux then minimises F.</remarks>
+    /// <remarks>An unknown with an energy has two of its own: its value minimises that, and then its flux F.</remarks>
     public static IEnumerable<DiscreteProblem> Stages(Domain domain, IReadOnlyList<Unknown> unknowns, int degree)
     {
         Model model = domain.Model;
@@ -49,9 +49,12 @@ internal sealed record DiscreteProblem(
         foreach (Unknown unknown in unknowns.Except(plain))
         {
             bool isSymmetric = model.Work.All(work => work.Unknown != unknown || work.IsSymmetric);
-            DiscreteProblem energy = Of(domain, [unknown], [unknown.Value], new(domain.Space, domain.WorkFor(unknown), degree), null);
-            yield return energy with { IsOfEnergy = true, IsSymmetrized = !isSymmetric, IsLinear = energy.IsLinear && isSymmetric };
-            yield return Of(domain, [unknown], [unknown.Flux!], new(domain.Space, domain.TermsFor([unknown], [unknown.Flux!]), degree), null);
+            var work = new Functional(domain.Space, domain.WorkFor(unknown), degree);
+            DiscreteProblem energy = Of(domain, [unknown], [unknown.Value], work, null);
+            bool isLinear = energy.IsLinear && isSymmetric;
+            yield return energy with { IsOfEnergy = true, IsSymmetrized = !isSymmetric, IsLinear = isLinear };
+            var misfit = new Functional(domain.Space, domain.TermsFor([unknown], [unknown.Flux!]), degree);
+            yield return Of(domain, [unknown], [unknown.Flux!], misfit, null);
         }
     }
 
@@ -65,11 +68,13 @@ internal sealed record DiscreteProblem(
         return Of(domain, unknowns, fields, new Functional(domain.Space, domain.TermsFor(unknowns, fields), degree), held);
     }
 
-    private static DiscreteProblem Of(Domain domain, IReadOnlyList<Unknown> unknowns, Field[] fields, Functional functional, EssentialBoundary? held)
+    private static DiscreteProblem Of(
+        Domain domain, IReadOnlyList<Unknown> unknowns, Field[] fields, Functional functional, EssentialBoundary? held)
     {
         Model model = domain.Model;
         EssentialBoundary boundary = held ?? domain.Constrain(unknowns, fields);
-        RigidMotion[] free = [.. model.FreeMotions.Where(motion => held is null && fields.Contains(model.Unknowns[motion.Unknown].Value))];
+        RigidMotion[] free =
+            [.. model.FreeMotions.Where(motion => held is null && fields.Contains(model.Unknowns[motion.Unknown].Value))];
         return new(functional, fields, boundary, model.IsLinearIn(unknowns, fields))
         {
             MeanZero = free.Length == 0 ? null : new MeanZero(domain, free, boundary),

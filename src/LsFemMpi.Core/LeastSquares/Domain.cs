@@ -47,7 +47,8 @@ internal sealed class Domain(Space space, Forms forms)
     public IEnumerable<FunctionalTerm> WorkFor(Unknown unknown) =>
         Regions.SelectMany(region => region.Material.Work.Select(work => (Part: region, Work: (VirtualWork?)work)))
             .Concat(Boundaries.Select(part => (Part: new Part(part.Condition.Material, part.Facets), part.Condition.Work)))
-            .Where(its => its.Work is { } work && work.Unknown == unknown && !Array.TrueForAll(work.Factors, factor => factor.IsZero))
+            .Where(its =>
+                its.Work is { } work && work.Unknown == unknown && !Array.TrueForAll(work.Factors, factor => factor.IsZero))
             .Select(its => new FunctionalTerm(its.Part.Cells, its.Part.Material, forms.Of(its.Part.Cells, its.Work!)));
 
     /// <summary>Some residuals on a part, as functions of some fields.</summary>
@@ -82,7 +83,8 @@ internal sealed class Domain(Space space, Forms forms)
 
     /// <summary>Collective. The dofs of some fields that some unknowns' boundary conditions fix.</summary>
     public EssentialBoundary Constrain(IEnumerable<Unknown> unknowns, IReadOnlyList<Field> fields) => new(space, unknowns
-        .SelectMany(unknown => EssentialBoundary.Patches(space.Mesh, (cell, facet) => Model.ConditionOf(unknown, cell, facet).Constraints))
+        .SelectMany(unknown =>
+            EssentialBoundary.Patches(space.Mesh, (cell, facet) => Model.ConditionOf(unknown, cell, facet).Constraints))
         .Where(patch => fields.Contains(patch.Constraint.Field)));
 
     /// <summary>Collective. The integrals over all cells of some expressions.</summary>

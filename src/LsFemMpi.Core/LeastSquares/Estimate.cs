@@ -1,7 +1,10 @@
 namespace LsFemMpi.LeastSquares;
 
-/// <summary>The squared errors of a field's gradient or strain, and of its flux.</summary>
-internal sealed record Errors(double Value, double Flux);
+/// <summary>A field's squared errors.</summary>
+/// <param name="Estimated">In the norm that the estimator measures.</param>
+/// <param name="Value">Of its gradient or strain.</param>
+/// <param name="Whole">Of that, and of its flux in H(div).</param>
+internal sealed record Errors(double Estimated, double Value, double Whole);
 
 /// <summary>What is measured of one unknown, in its own units. All are squared, and the same on all ranks.</summary>
 /// <param name="Functional">The share of its equations in the squared estimator.</param>
@@ -33,9 +36,10 @@ internal sealed record Estimate(double[] Indicators, UnknownEstimate[] Unknowns,
 
     public Errors? Errors => Array.TrueForAll(Unknowns, unknown => unknown.Errors is null)
         ? null
-        : new(Total(unknown => unknown.Errors?.Value ?? 0), Total(unknown => unknown.Errors?.Flux ?? 0));
+        : new(
+            Total(its => its.Errors?.Estimated ?? 0), Total(its => its.Errors?.Value ?? 0), Total(its => its.Errors?.Whole ?? 0));
 
-    public bool IsFinite => double.IsFinite(Functional + Oscillation + (Errors is var (value, flux) ? value + flux : 0));
+    public bool IsFinite => double.IsFinite(Functional + Oscillation + (Errors?.Whole ?? 0));
 
     /// <summary>The same with other errors, one for each unknown.</summary>
     public Estimate With(IEnumerable<Errors> errors) =>

@@ -18,8 +18,8 @@ internal static class Estimator
         Unknown[] unknowns = model.Unknowns;
         var indicators = new double[space.Mesh.CellCount];
 
-        // For each unknown: F, the oscillation, the size of the flux and of the law, and the two errors.
-        const int Figures = 6;
+        // For each unknown: F, the oscillation, the size of the flux and of the law, and the three errors.
+        const int Figures = 7;
         double[][] totals = [.. Enumerable.Range(0, Figures * unknowns.Length).Select(_ => new double[1])];
         BalanceEstimate?[] ofBalances =
             Array.ConvertAll(unknowns, unknown => IsWeighedByReach(model, unknown) ? new BalanceEstimate(domain, unknown) : null);
@@ -41,7 +41,8 @@ internal static class Estimator
             {
                 integral.AddSums(batch, targets);
                 for (int index = 0, first = targets.Length; index < more.Length; first += more[index++].Length)
-                    ofBalances[balances[index].Unknown.Index]!.Add(cells.CellsOf(batch), integral.Sums(first, more[index].Length));
+                    ofBalances[balances[index].Unknown.Index]!.Add(
+                        cells.CellsOf(batch), integral.Sums(first, more[index].Length));
             });
         }
 
@@ -77,7 +78,7 @@ internal static class Estimator
                 sum[0],
                 sum[1],
                 double.MaxNumber(sum[2], LeastShareOfLaw * sum[3]),
-                model.Physics.Exact.ContainsKey(unknown.Name) ? new Errors(sum[4], sum[5]) : null)),
+                model.Physics.Exact.ContainsKey(unknown.Name) ? new Errors(sum[4], sum[5], sum[6]) : null)),
         ];
         return new Estimate(indicators, estimates, weights) { Minimized = sums[^1] };
     }
@@ -87,9 +88,10 @@ internal static class Estimator
     {
         Symbols symbols = domain.Model.Symbols;
         Node[] densities =
-            [.. domain.Model.Unknowns.SelectMany(unknown => ErrorDensities(domain.Model, unknown, field => symbols.Other[field].All))];
-        return [.. domain.Integrate(densities, new State(solution) { Other = reference }).Chunk(2)
-            .Select(two => new Errors(two[0], two[1]))];
+            [.. domain.Model.Unknowns.SelectMany(unknown =>
+                ErrorDensities(domain.Model, unknown, field => symbols.Other[field].All))];
+        return [.. domain.Integrate(densities, new State(solution) { Other = reference }).Chunk(3)
+            .Select(three => new Errors(three[0], three[1], three[2]))];
     }
 
     /// <summary>Each cell's share of F_lin at a step, which is the state's other vector.</summary>
@@ -120,17 +122,16 @@ internal static class Estimator
         ];
     }
 
-    // In the norm that the estimator measures. That has the flux's divergence only where the balance's weight is given.
+    // Those of Errors. The estimator measures the flux's divergence only where the balance's weight is given.
     private static Node[] ErrorDensities(Model model, Unknown unknown, Func<Field, Node[]> reference)
     {
         Symbols symbols = model.Symbols;
-        Range counted = IsWeighedByReach(model, unknown) ? ..^unknown.Components : ..;
         Node[] Error(Field field) => [.. symbols.Current[field].All.Zip(reference(field), (computed, known) => computed - known)];
-        return
-        [
-            symbols.SumOfSquares(unknown.Strain(symbols, Error(unknown.Value))),
-            symbols.SumOfSquares(unknown.Flux is { } flux ? Error(flux)[counted] : []),
-        ];
+        Node[] ofFlux = unknown.Flux is { } flux ? Error(flux) : [];
+        Node value = symbols.SumOfSquares(unknown.Strain(symbols, Error(unknown.Value)));
+        Node whole = value + symbols.SumOfSquares(ofFlux);
+        Node withoutDivergence = value + symbols.SumOfSquares(ofFlux.SkipLast(unknown.Components));
+        return [IsWeighedByReach(model, unknown) ? withoutDivergence : whole, value, whole];
     }
 
     // What the spaces miss varies over a length of h / (pi k), which turns its L2 norm into those of order 1/2 and -1/2.

@@ -14,8 +14,10 @@ internal sealed record FunctionalTerm(CellSet Cells, Material Material, Residual
     /// <summary>Whether only the residuals' means count, which a rule of lower degree finds.</summary>
     public bool InTheMean => Form.InTheMean;
 
-    public Tabulation Tabulation(int degree) => Cells.Rule(
-        InTheMean ? Math.Max(1, 2 * Cells.Space.Order - 2)
-        : Form.Work is { IsOfLawAlone: true } && Cells.Kind == GeometryKind.Straight && !Material.Start.Symbols.IsAxisymmetric ? Math.Max(1, degree - 2)
-        : degree);
+    // The energy of a law alone has the lowest degree that its gradients need, unless the measure varies over a cell.
+    private bool HasOnlyGradients =>
+        Form.Work is { IsOfLawAlone: true } && Cells.Kind == GeometryKind.Straight && !Material.Start.Symbols.IsAxisymmetric;
+
+    public Tabulation Tabulation(int degree) =>
+        Cells.Rule(Math.Max(1, InTheMean ? 2 * Cells.Space.Order - 2 : HasOnlyGradients ? degree - 2 : degree));
 }

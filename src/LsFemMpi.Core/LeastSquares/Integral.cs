@@ -180,7 +180,7 @@ internal sealed unsafe class Integral
     /// </param>
     public void AddSums(State state, params double[][] targets) => ForEachBatch(state, batch => AddSums(batch, targets));
 
-    /// <summary>After <see cref="Run"/>, some values' sums over the points, by value and lane. They overwrite the values.</summary>
+    /// <summary>After <see cref="Run"/>, overwrites some values with their sums over the points, by value and lane.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public ReadOnlySpan<double> Sums(int first, int count)
     {
@@ -199,7 +199,7 @@ internal sealed unsafe class Integral
         return new ReadOnlySpan<double>(start, count * Lanes);
     }
 
-    /// <summary>The same for the first values of one batch, after <see cref="Run"/>.</summary>
+    /// <summary>After <see cref="Run"/>, adds the sums of a batch's first values to their targets.</summary>
     public void AddSums(int batch, double[][] targets)
     {
         ReadOnlySpan<int> cells = Cells.CellsOf(batch);

@@ -4,7 +4,7 @@ using LsFemMpi.Spaces;
 
 namespace LsFemMpi.LeastSquares;
 
-/// <summary>The kernels for some residuals that share their points, or for a virtual work. Each is compiled when needed.</summary>
+/// <summary>The kernels for some residuals that share their points, or for a virtual work, compiled when needed.</summary>
 /// <remarks>
 /// Linearising stores at each point whatever the Jacobian needs of the iterate and the position. The operator then runs
 /// from those numbers, so its zero and constant blocks cost no memory.
@@ -35,7 +35,8 @@ internal sealed class ResidualForm
     private CellKernel? remainder;
     private CellKernel? linearizedDensity;
 
-    public ResidualForm(Pullback pullback, IReadOnlyList<Residual> residuals, IReadOnlyList<Field> fields, VirtualWork? virtualWork = null)
+    public ResidualForm(
+        Pullback pullback, IReadOnlyList<Residual> residuals, IReadOnlyList<Field> fields, VirtualWork? virtualWork = null)
     {
         (this.pullback, symbols, graph, this.residuals) = (pullback, pullback.Symbols, pullback.Symbols.Graph, residuals);
         (current, step) = (symbols.Current.Of(fields), symbols.Other.Of(fields));
@@ -46,7 +47,8 @@ internal sealed class ResidualForm
         work = ForAllFields([.. current.Select((_, index) => (Work?.Factors[index] ?? graph.Zero) * symbols.Measure)]);
         stiffness = graph.Tangent(work, current.Zip(step).ToDictionary());
         if (Work is { IsSymmetric: false })
-            stiffness = graph.Gradient([graph.Sum(stiffness.Zip(symbols.Other.All, (a, b) => a * b))], [graph.Constant(0.5)], symbols.Other.All);
+            stiffness = graph.Gradient(
+                [graph.Sum(stiffness.Zip(symbols.Other.All, (a, b) => a * b))], [graph.Constant(0.5)], symbols.Other.All);
     }
 
     public int StoredCount => Stored.Length;
@@ -111,7 +113,8 @@ internal sealed class ResidualForm
 
     // A linear form has a factor for every field, also for those that are held.
     private Node[] ForAllFields(Node[] factors) =>
-        Array.ConvertAll(symbols.Current.All, variable => Array.IndexOf(current, variable) is >= 0 and var own ? factors[own] : graph.Zero);
+        Array.ConvertAll(symbols.Current.All, variable =>
+            Array.IndexOf(current, variable) is >= 0 and var own ? factors[own] : graph.Zero);
 
     private Node[] Weighted(Node[] values) => [.. values.Zip(weights, (value, weight) => weight * value)];
 
@@ -128,7 +131,8 @@ internal sealed class ResidualForm
 
     private CellKernel Linearize(Node[] values, Node[] forces)
     {
-        Node[] gradient = ForAllFields(graph.Gradient(entries, Array.ConvertAll(Weighted(Counted(values)), value => -value), current));
+        Node[] gradient =
+            ForAllFields(graph.Gradient(entries, Array.ConvertAll(Weighted(Counted(values)), value => -value), current));
         return new(pullback, [Square(values), .. Stored], [.. gradient.Zip(forces, (descent, force) => descent - force)]);
     }
 

@@ -68,8 +68,8 @@ internal sealed record Mesh
         {
             foreach (int second in corners[(first + 1)..])
             {
-                double squared = 0;
-                for (int one = corners[first] * dimension, other = second * dimension, end = one + dimension; one < end; one++, other++)
+                (int one, int other, double squared) = (corners[first] * dimension, second * dimension, 0);
+                for (int end = one + dimension; one < end; one++, other++)
                     squared += (coordinates[one] - coordinates[other]) * (coordinates[one] - coordinates[other]);
                 longest = double.MaxNative(longest, squared);
             }
@@ -124,7 +124,8 @@ internal sealed record Mesh
     public List<int> BoundaryFacets()
     {
         var facets = new List<int>();
-        int Next(int start) => FacetLabels.AsSpan(start).IndexOfAnyExcept(MeshGroups.Interior) is >= 0 and int at ? start + at : -1;
+        int Next(int start) =>
+            FacetLabels.AsSpan(start).IndexOfAnyExcept(MeshGroups.Interior) is >= 0 and int at ? start + at : -1;
         for (int slot = Next(0); slot >= 0; slot = Next(slot + 1))
             facets.Add(slot);
         return facets;

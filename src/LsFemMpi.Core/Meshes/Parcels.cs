@@ -39,7 +39,8 @@ internal static class Parcels
         foreach (int vertex in vertices)
         {
             parcel[at++] = mesh.VertexIds[vertex];
-            int flags = (mesh.VertexSharers[vertex] == IndexSets.Empty ? 0 : WasShared) | (mesh.Parents.Length == 0 ? 0 : HasParents);
+            int flags =
+                (mesh.VertexSharers[vertex] == IndexSets.Empty ? 0 : WasShared) | (mesh.Parents.Length == 0 ? 0 : HasParents);
             parcel[at++] = Pair(mesh.RankSets[holders[vertex]].Length, flags);
             for (int end = 0; end < 2 && mesh.Parents.Length > 0; end++)
                 parcel[at++] = mesh.Parent(vertex, end);
@@ -92,7 +93,8 @@ internal static class Parcels
                 at += dimension + holderCount;
 
                 // Only a vertex that was shared can arrive twice.
-                numbers[vertex] = (flags & WasShared) == 0 || formerlyShared.TryAdd(id, ids.Count) ? ids.Count : formerlyShared[id];
+                numbers[vertex] =
+                    (flags & WasShared) == 0 || formerlyShared.TryAdd(id, ids.Count) ? ids.Count : formerlyShared[id];
                 if (numbers[vertex] < ids.Count)
                     continue;
                 int set = IndexSets.Empty;

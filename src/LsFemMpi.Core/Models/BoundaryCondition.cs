@@ -25,7 +25,9 @@ internal sealed class BoundaryCondition
         {
             (Constraints, Springs, HasKinks) = ([], [symbols.Normal], shape.Value.HasKinks);
             Residuals = Sliding(Tensor.Vector(shape.Value.Normal));
-            Work = material.Laws.ContainsKey(unknown) ? VirtualWork.OfSliding(material, unknown, Tensor.Vector(shape.Value.Normal)) : null;
+            Work = material.Laws.ContainsKey(unknown)
+                ? VirtualWork.OfSliding(material, unknown, Tensor.Vector(shape.Value.Normal))
+                : null;
             return;
         }
 
@@ -47,7 +49,8 @@ internal sealed class BoundaryCondition
         Springs = Array.ConvertAll(fluxes, Spring);
         if (unknown.Components > 1 && Graph.DependsOn(Springs.SelectMany(spring => spring), symbols.Normal))
             fluxes = symbols.Graph.Substitute(fluxes, symbols.Normal.Zip(shape.Value.Normal).ToDictionary());
-        Node[] loads = [.. Fluxes.Select((flux, row) => values[row] is not null ? symbols.Graph.Zero : robin.Contains(row) ? fluxes[robin.IndexOf(row)] : flux)];
+        Node[] loads = [.. Fluxes.Select((flux, row) =>
+            values[row] is not null ? symbols.Graph.Zero : robin.Contains(row) ? fluxes[robin.IndexOf(row)] : flux)];
         if (material.Laws.ContainsKey(unknown) && !Array.TrueForAll(loads, load => load.IsZero))
             Work = VirtualWork.OfFluxes(material, unknown, loads);
         Node[] misfits = [.. robin.Zip(fluxes, (row, flux) => symbols.Trace(unknown.Flux!, row) - flux)];

@@ -28,15 +28,15 @@ internal sealed class Material
             .ToDictionary(unknown => unknown, unknown => Evaluate(unknown, unknown.Declaration.Law!).Entries);
 
         // Beside the energy, a law's residual is weighted by the compliance.
-        WeightedEquation InEnergy(WeightedEquation equation) => equation is { IsGiven: true, Residual: var law } && Laws.ContainsKey(law.Unknown)
-            ? equation with
-            {
-                Residual = law with
-                {
-                    Weight = law.Weight * scales[law.Unknown.Index].Modulus / Start.At(Evaluate(law.Unknown, law.Unknown.Declaration.Energy!.Modulus)[0]),
-                },
-            }
-            : equation;
+        WeightedEquation InEnergy(WeightedEquation equation)
+        {
+            (Residual law, Unknown unknown) = (equation.Residual, equation.Residual.Unknown);
+            if (!equation.IsGiven || !Laws.ContainsKey(unknown))
+                return equation;
+            Node modulus = Start.At(Evaluate(unknown, unknown.Declaration.Energy!.Modulus)[0]);
+            return equation with { Residual = law with { Weight = law.Weight * scales[unknown.Index].Modulus / modulus } };
+        }
+
         WeightedEquation[] equations = [.. Equations(differences).Select(InEnergy)];
         Weightings =
         [

@@ -116,7 +116,8 @@ internal sealed class Model
     /// <summary>Whether some unknowns' equations are linear in some fields, with the others held.</summary>
     public bool IsLinearIn(IReadOnlyList<Unknown> unknowns, IReadOnlyList<Field> fields)
     {
-        string key = $"{string.Join(' ', unknowns.Select(each => each.Name))} in {string.Join(' ', fields.Select(each => each.Name))}";
+        string key =
+            $"{string.Join(' ', unknowns.Select(each => each.Name))} in {string.Join(' ', fields.Select(each => each.Name))}";
         if (linearities.TryGetValue(key, out bool isLinear))
             return isLinear;
         Node[] variables = Symbols.Current.Of(fields);

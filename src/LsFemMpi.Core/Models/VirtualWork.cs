@@ -42,7 +42,8 @@ internal sealed record VirtualWork(Unknown Unknown, Node[] Factors, bool IsSymme
     {
         (Symbols symbols, Node[] law) = (material.Start.Symbols, material.Laws[unknown]);
         FieldSymbols value = symbols.Current[unknown.Value];
-        Node gap = value.Tensor.Inner(normal), pressure = Tensor.Matrix(symbols.Dimension, law).Dot(Tensor.Vector(symbols.Normal)).Inner(normal);
+        Node gap = value.Tensor.Inner(normal);
+        Node pressure = Tensor.Matrix(symbols.Dimension, law).Dot(Tensor.Vector(symbols.Normal)).Inner(normal);
         Node stiffness = material.Start.At(symbols.Derivative(law, value.Derivatives[0])[0]);
         Node[] factors = symbols.Graph.Gradient(
             [(Penalty / 2 * stiffness / symbols.CellSize * gap - pressure) * gap], [symbols.Graph.One], value.All);
@@ -67,6 +68,7 @@ internal sealed record VirtualWork(Unknown Unknown, Node[] Factors, bool IsSymme
         IEnumerable<Node> Padded(Node[] factors, int count) =>
             Enumerable.Range(0, count).Select(index => factors.Length == 0 ? symbols.Graph.Zero : weight * factors[index]);
         return new VirtualWork(
-            unknown, [.. Padded(ofValue, unknown.Components), .. Padded(ofGradient, unknown.Components * symbols.Dimension)], isSymmetric);
+            unknown, [.. Padded(ofValue, unknown.Components), .. Padded(ofGradient, unknown.Components * symbols.Dimension)],
+                isSymmetric);
     }
 }

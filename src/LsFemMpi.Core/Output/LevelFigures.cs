@@ -36,7 +36,6 @@ internal static class LevelFigures
     {
         double? Optional(string name) => figures.Remove(name, out double value) ? value : null;
         double Required(string name) => Optional(name) ?? throw new FormatException($"A level has no '{name}'.");
-        figures.Remove("effectivity");
         return new LevelResult
         {
             Time = Optional("time"),
@@ -47,6 +46,7 @@ internal static class LevelFigures
             Oscillation = Required("oscillation"),
             EstimatorRate = Optional("estimator_rate"),
             Error = Optional("error"),
+            Effectivity = Optional("effectivity"),
             ErrorU = Optional("error_u"),
             ErrorRate = Optional("error_rate"),
             NewtonIterations = (int)Required("newton_iterations"),

@@ -22,7 +22,7 @@ internal sealed class LevelTable
         Add("rate", 5, "0.00", level => level.EstimatorRate);
         if (first.Error is not null)
         {
-            Add("error", 9, Scientific, level => level.Error);
+            Add("error", 9, Scientific, level => level.ComparableError);
             Add("rate", 5, "0.00", level => level.ErrorRate);
             Add("effectivity", 0, "G3", level => level.Effectivity);
         }

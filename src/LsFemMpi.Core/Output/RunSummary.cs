@@ -36,7 +36,7 @@ internal static class RunSummary
         foreach (var (name, field) in last.Fields)
             rows.Add([$"  in {name}", $"{field.Estimator:g3}, or {100 * field.RelativeEstimator:g3} % of its size"]);
         rows.Add(["boundary oscillation", $"{last.Oscillation:g3}"]);
-        if (last.Error is { } error)
+        if (last.ComparableError is { } error)
             rows.Add(["error", $"{error:g3}"]);
         return rows;
     }

@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace LsFemMpi.Parallel;
 
 /// <summary>Moves values between the owner of an index and the neighbours that hold a copy of it, a ghost.</summary>
@@ -42,7 +44,7 @@ internal sealed class GhostExchange
     {
         var ghostsOf = new Dictionary<int, List<int>>();
         for (int ghost = 0; ghost < owners.Length; ghost++)
-            (ghostsOf.TryGetValue(owners[ghost], out List<int>? list) ? list : ghostsOf[owners[ghost]] = []).Add(ownedCount + ghost);
+            (CollectionsMarshal.GetValueRefOrAddDefault(ghostsOf, owners[ghost], out _) ??= []).Add(ownedCount + ghost);
         var requests = new Dictionary<int, long[]>();
         foreach (int owner in ghostsOf.Keys)
             requests[owner] = Array.ConvertAll(ghostsOf[owner].ToArray(), index => keys[index - ownedCount]);

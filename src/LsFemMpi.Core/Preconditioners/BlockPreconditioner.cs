@@ -30,8 +30,11 @@ internal sealed class BlockPreconditioner(DiscreteProblem problem, bool mayFacto
     public double[] Update()
     {
         var diagonal = new double[space.Size];
-        double[] ofRobin = space.World.Any(problem.Functional.Terms.Any(term => term.Term.IsOnBoundary && !problem.IsOfEnergy)) ? new double[space.Size] : [];
-        FrozenBlocks?[] frozen = [.. space.Fields.Select((field, index) => problem.Fields.Contains(field) ? Freeze(index, diagonal, ofRobin) : null)];
+        double[] ofRobin = space.World.Any(problem.Functional.Terms.Any(term => term.Term.IsOnBoundary && !problem.IsOfEnergy))
+            ? new double[space.Size]
+            : [];
+        FrozenBlocks?[] frozen =
+            [.. space.Fields.Select((field, index) => problem.Fields.Contains(field) ? Freeze(index, diagonal, ofRobin) : null)];
         CellBlock[] matrices = [.. frozen.SelectMany(ofField => ofField?.LowestOrder ?? [])];
         space.Exchange.AddToOwners(diagonal, 1);
         if (ofRobin.Length > 0)
@@ -54,8 +57,9 @@ internal sealed class BlockPreconditioner(DiscreteProblem problem, bool mayFacto
             if (known.Find(other => space.World.All(other.Weights!.IsCloseTo(weights))) is { } same)
                 return same with { Part = part };
             maps ??= new DeRham(space);
-            IBlockCycle cycle =
-                usesHypre ? HypreFluxSolver.For(space, maps, Assemble(matrix, isFixed)) : new FluxCycle(space, maps, Hierarchy, weights);
+            IBlockCycle cycle = usesHypre
+                ? HypreFluxSolver.For(space, maps, Assemble(matrix, isFixed))
+                : new FluxCycle(space, maps, Hierarchy, weights);
             known.Add(new Block(part, cycle, weights));
             return known[^1];
         });

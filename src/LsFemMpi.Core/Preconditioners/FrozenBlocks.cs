@@ -39,14 +39,15 @@ internal sealed unsafe class FrozenBlocks
         entries = new AlignedBuffer((map.Element.Count + corners * corners) * Lanes);
         LowestOrder = IsLagrange
             ? [new CellBlock(space.Mesh.CellCount, new BlockPart(field, corners, 0, components))]
-            : [.. Enumerable.Range(0, components).Select(row => new CellBlock(space.Mesh.CellCount, new BlockPart(field, corners, row, 1)))];
+            : [.. Enumerable.Range(0, components)
+                .Select(row => new CellBlock(space.Mesh.CellCount, new BlockPart(field, corners, row, 1)))];
         Nodes = withNodes ? [.. Enumerable.Range(0, components).Select(_ => new double[space.Size])] : [];
     }
 
     /// <summary>The cell matrices of P_1, or of RT_0 in each row of a flux.</summary>
     public CellBlock[] LowestOrder { get; }
 
-    /// <summary>For each component, this rank's share of the entries between it and the dofs of the same basis function.</summary>
+    /// <summary>For each component, this rank's share of its entries with the dofs of the same basis function.</summary>
     public double[][] Nodes { get; }
 
     private bool IsLagrange => map.Field.Family == ElementFamily.Lagrange;
@@ -123,7 +124,8 @@ internal sealed unsafe class FrozenBlocks
             {
                 if (!IsLagrange && test.Of.Component != trial.Of.Component)
                     continue;
-                double* target = Coefficients(trial, test) + ((trial.FirstQuantity + quantity) * quantities + test.FirstQuantity) * Lanes;
+                double* target =
+                    Coefficients(trial, test) + ((trial.FirstQuantity + quantity) * quantities + test.FirstQuantity) * Lanes;
                 for (int row = 0; row < test.Quantities; row++, target += Lanes)
                 {
                     double* results = action.Result(test.Row + row);

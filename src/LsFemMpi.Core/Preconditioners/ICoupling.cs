@@ -86,7 +86,8 @@ internal readonly struct Coupled(Lanes x, Lanes y, Lanes z) : ICoupling<Coupled>
     public Lanes Times(Lanes values) => x * values[0] + y * values[1] + z * values[2];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Lanes TransposedTimes(Lanes values) => Of(Vector256.Dot(x, values), Vector256.Dot(y, values), Vector256.Dot(z, values));
+    public Lanes TransposedTimes(Lanes values) =>
+        Of(Vector256.Dot(x, values), Vector256.Dot(y, values), Vector256.Dot(z, values));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Lanes Of(double first, double second, double third) => Vector256.Create(first, second, third, 0);

@@ -57,7 +57,8 @@ internal sealed class MatrixAssembly
         Space space = problem.Space;
         var block = new CellBlock(
             space.Mesh.CellCount,
-            [.. space.Maps.Select((map, field) => new BlockPart(field, map.Element.Count, 0, map.Components)).Where(part => problem.Fields.Contains(space.Fields[part.Field]))]);
+            [.. space.Maps.Select((map, field) => new BlockPart(field, map.Element.Count, 0, map.Components))
+                .Where(part => problem.Fields.Contains(space.Fields[part.Field]))]);
         double[] diagonal = CellMatrices.Compute(problem.Functional, block);
         problem.Regularize(block);
         var dofs = new int[space.Mesh.CellCount * block.Size];

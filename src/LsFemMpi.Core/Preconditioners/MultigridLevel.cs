@@ -34,7 +34,7 @@ internal sealed class MultigridLevel<T> : IMultigridLevel
     private readonly Lanes[] work;
 
     /// <param name="coarsening">From this level to the next.</param>
-    /// <param name="weights">For each edge, minus the entry in its first vertex's row. They are replaced by the coarse ones.</param>
+    /// <param name="weights">For each edge, minus the entry in its first vertex's row. The coarse ones replace them.</param>
     /// <param name="masses">The sum of each row. They are replaced too.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public MultigridLevel(Coarsening coarsening, ref T[] weights, ref T[] masses)

@@ -32,6 +32,8 @@ internal sealed class StiffnessCycle : IBlockCycle
     public StiffnessCycle(DiscreteProblem problem, DofMap map, double[][] nodes, bool[] isFixed, IBlockCycle coarse)
     {
         (functional, space, this.coarse) = (problem.Functional, problem.Space, coarse);
+
+        // Dead loads have no stiffness.
         terms = Array.FindAll(functional.Terms, term => term.Action.Form.Tests.Length > 0);
         (first, components) = (map.FirstOwned, map.Components);
         (Input, Output) = (new double[map.OwnedSize], new double[map.OwnedSize]);
@@ -112,7 +114,9 @@ internal sealed class StiffnessCycle : IBlockCycle
     {
         var random = new Random(1);
         for (int dof = 0; dof < Input.Length; dof++)
-            Input[dof] = IsFixed(dof) ? 0 : (random.NextDouble() - 0.5) / Math.Sqrt(Math.Abs(inverses[dof * components + dof % components]));
+            Input[dof] = IsFixed(dof)
+                ? 0
+                : (random.NextDouble() - 0.5) / Math.Sqrt(Math.Abs(inverses[dof * components + dof % components]));
         (double bound, double before, double carried, double above) = (0, 0, 0, 0);
         for (int step = 0; ; step++)
         {
@@ -141,7 +145,8 @@ internal sealed class StiffnessCycle : IBlockCycle
             for (int entry = 0; entry < block.Length; entry++)
             {
                 (int row, int column) = Math.DivRem(entry, components);
-                block[entry] = isFixed[first + node + row] || isFixed[first + node + column] ? 0 : nodes[column][first + node + row];
+                block[entry] =
+                    isFixed[first + node + row] || isFixed[first + node + column] ? 0 : nodes[column][first + node + row];
             }
 
             for (int pivot = 0; pivot < components; pivot++)

@@ -36,12 +36,14 @@ internal sealed class VertexMultigrid : IDisposable
         for (int lane = 0; lane < solvers.Length; lane++)
         {
             solvers[lane] = solvers[Array.IndexOf(matrices, matrices[lane])] ?? BlockSolver.ForVertices(
-                coarsest.World, laplacian.Build(Lane(Numbers(weights), lane), Lane(Numbers(masses), lane)), matrices[lane].Prefix);
+                coarsest.World, laplacian.Build(Lane(Numbers(weights), lane), Lane(Numbers(masses), lane)),
+                    matrices[lane].Prefix);
         }
     }
 
     /// <summary>For a vector field, with the solver that a function gives for the coarsest matrix.</summary>
-    public VertexMultigrid(VertexHierarchy hierarchy, VertexMatrix matrix, int components, Func<SparseRows, BlockSolver> solverFor)
+    public VertexMultigrid(
+        VertexHierarchy hierarchy, VertexMatrix matrix, int components, Func<SparseRows, BlockSolver> solverFor)
     {
         (this.components, coarsest) = (components, hierarchy.Coarsest.Exchange);
         (var weights, var masses) = (new Coupled[hierarchy.Edges.Length], new Coupled[hierarchy.Finest.Count]);

@@ -140,7 +140,7 @@ internal static class Keys
         new("solver.tolerance", Fraction, 0.1,
             "Linearisation and algebraic error left on a level, as a fraction of the estimator."),
         new("solver.linear", new ChoiceKind("auto", "amg", "direct"), "auto",
-            "`amg` is CG with algebraic multigrid, and `direct` is MUMPS. `auto` is `amg`, but for small, slender solids in 2D."),
+            "`amg` is CG with multigrid, and `direct` is MUMPS. `auto` is `amg`, but factorises where that is quicker."),
         new("solver.max_newton_steps", new WholeKind(1, 1_000_000), 200.0,
             "Gauss-Newton steps after which one solve counts as failed."),
 

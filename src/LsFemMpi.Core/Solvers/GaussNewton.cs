@@ -71,7 +71,7 @@ internal sealed class GaussNewton : IDisposable
     /// <summary>The last step, with its ghosts.</summary>
     public double[] Step { get; }
 
-    /// <summary>An energy has no residual to judge its steps by, and takes this F instead. Zero if that is not known yet.</summary>
+    /// <summary>An energy has no residual to judge its steps by, and takes this F instead. Zero if not known yet.</summary>
     public double Reference { get; set; }
 
     /// <summary>How far the functional could still fall after the last minimisation.</summary>
@@ -200,8 +200,10 @@ internal sealed class GaussNewton : IDisposable
             for (int i = 0; i < target.Length; i++)
                 state.Current[boundary.Fixed[i]] = target[i];
             double surprise = search.Miss + predicted.Noise + search.Repaired;
-            Left += IsLinear ? 0 : LinearizationError(predicted.Decrease, former, problem.IsSymmetrized ? double.PositiveInfinity : surprise);
-            if (Left <= tolerance * tolerance * (problem.IsOfEnergy ? Reference : Value) + Floor || (Value <= Floor && !problem.IsOfEnergy))
+            double missed = problem.IsSymmetrized ? double.PositiveInfinity : surprise;
+            Left += IsLinear ? 0 : LinearizationError(predicted.Decrease, former, missed);
+            double scale = problem.IsOfEnergy ? Reference : Value;
+            if (Left <= tolerance * tolerance * scale + Floor || (Value <= Floor && !problem.IsOfEnergy))
                 return;
             if (!lifts && !problem.IsOfEnergy && search.Repaired == 0 && surprise > 10 * predicted.Noise)
                 search.Stretch();

@@ -176,7 +176,8 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
     public void Dispose() => Release();
 
     private static ErrorBound[] BoundsFrom(double[] known) =>
-        [.. Enumerable.Range(0, Stages.Most).Select(stage => new ErrorBound { Known = stage < known.Length ? known[stage] : double.NaN })];
+        [.. Enumerable.Range(0, Stages.Most)
+            .Select(stage => new ErrorBound { Known = stage < known.Length ? known[stage] : double.NaN })];
 
     private bool IsOutOfBalance(Level level) =>
         idealWeights.Length > 0 && !UnknownBalance.AreClose(idealWeights, level.State.Weights);

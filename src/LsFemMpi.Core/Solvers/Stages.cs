@@ -84,7 +84,8 @@ internal sealed class Stages : IDisposable
             }
 
             double Allowed(GaussNewton stage) => settings.Tolerance * settings.Tolerance * stage.Value + Floor;
-            if (energy is null || (energy.Left <= Allowed(stages[^1]) && !(feedsBack && (sweep == 0 || stages[0].Gained > Allowed(stages[0])))))
+            bool isUnsettled = feedsBack && (sweep == 0 || stages[0].Gained > Allowed(stages[0]));
+            if (energy is null || (energy.Left <= Allowed(stages[^1]) && !isUnsettled))
                 return;
             energy.Reference = stages[^1].Value / 2 + Floor;
         }

@@ -37,8 +37,10 @@ internal static class EnergyChoice
     /// <summary>Collective. The largest modulus at the first guess, or 0 if the unknown has no energy that serves.</summary>
     public static double Modulus(Model model, Space space, Unknown unknown, TimeLevel time)
     {
-        if (unknown.Declaration.Energy is not { } energy || model.Materials.Any(material => Graph.DependsOn(
-                energy.Constants.SelectMany(constant => material.Evaluate(unknown, constant).Entries), model.Symbols.Current.Of(unknown.Fields))))
+        bool DependsOnIt(Material material, Formula constant) =>
+            Graph.DependsOn(material.Evaluate(unknown, constant).Entries, model.Symbols.Current.Of(unknown.Fields));
+        if (unknown.Declaration.Energy is not { } energy
+            || model.Materials.Any(material => energy.Constants.Any(constant => DependsOnIt(material, constant))))
             return 0;
         var domain = new Lazy<Domain>(() => new Domain(space, new Forms(model)));
         double Largest(Formula formula, double sign)
@@ -50,6 +52,7 @@ internal static class EnergyChoice
         }
 
         double modulus = Largest(energy.Modulus, 1);
-        return double.IsFinite(modulus) && Largest(energy.Modulus, -1) < 0 && Largest(energy.Contrast, 1) <= MostContrast ? modulus : 0;
+        bool isStiffEverywhere = double.IsFinite(modulus) && Largest(energy.Modulus, -1) < 0;
+        return isStiffEverywhere && Largest(energy.Contrast, 1) <= MostContrast ? modulus : 0;
     }
 }

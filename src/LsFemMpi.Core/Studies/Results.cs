@@ -65,8 +65,15 @@ public sealed record LevelResult
     /// <summary>The error in the gradient of u; for elasticity, in the strain.</summary>
     public double? ErrorU { get; init; }
 
-    /// <summary>The estimator over the error.</summary>
-    public double? Effectivity => Error > 0 ? Estimator / Error : null;
+    /// <summary>The estimator over the error that it estimates, which has div sigma only if its weight is given.</summary>
+    public double? Effectivity
+    {
+        get => field ?? (Error > 0 ? Estimator / Error : null);
+        internal init;
+    }
+
+    /// <summary>That error.</summary>
+    internal double? ComparableError => Effectivity > 0 ? Estimator / Effectivity : Error;
 
     /// <summary>The s in estimator ~ dofs^-s, from the level before.</summary>
     public double? EstimatorRate { get; init; }

@@ -107,15 +107,16 @@ internal sealed class RunRecord(Study study, Communicator world, Phases phases)
     private void Complete(int index, Estimate estimate, Model model)
     {
         LevelResult row = levels[index];
-        if (estimate.Errors is var (value, flux))
+        if (estimate.Errors is var (estimated, value, whole))
         {
             double? ErrorOf(string name) =>
                 estimate.Unknowns[model.Unknowns.First(each => each.Name == name).Index].Errors is { } its
-                ? Math.Sqrt(its.Value + its.Flux)
+                ? Math.Sqrt(its.Whole)
                 : null;
             row = row with
             {
-                Error = Math.Sqrt(value + flux),
+                Error = Math.Sqrt(whole),
+                Effectivity = estimated > 0 ? row.Estimator / Math.Sqrt(estimated) : null,
                 ErrorU = Math.Sqrt(value),
                 Fields = row.Fields.ToDictionary(each => each.Key, each => each.Value with { Error = ErrorOf(each.Key) }),
             };

@@ -73,7 +73,7 @@ internal sealed class RunCommand : ExplainedCommand
     private int Solve(ParseResult parsed, Problem problem, ParallelRuntime runtime, Communicator world, CancellationToken stop)
     {
         if (Output.Report.RunCharts.AreDrawnHere(world))
-            _ = Task.Run(Output.Report.Charts.WarmUp);
+            _ = Task.Run(Output.Report.Charts.WarmUp, CancellationToken.None);
         if (Launch.Mismatch(world.Size) is { } mismatch && Launch.IsFirstRank)
             Messages.Warning(mismatch);
         string folder = parsed.GetValue(output) ?? ProblemArguments.DefaultFolder(problem);

@@ -65,7 +65,7 @@ internal sealed record AdaptiveTable(string Example, int Order, double Theta, (l
     {
         RunResult result = solve(NewProblem()
             .Set("refinement.theta", Theta).Set("refinement.max_dofs", Overshoot * Published[^1].Dofs)
-            .Set("exact.overkill", true).Set("solver.tolerance", 0.01));
+            .Set("refinement.leaps", false).Set("exact.overkill", true).Set("solver.tolerance", 0.01));
         Figures? first = result.Levels is [var level, ..] && level.Dofs == Published[0].Dofs ? FiguresOf(level) : null;
         return Published.Select((published, row) => row == 0
             ? Compare(published, first, OnSameMesh, "first mesh")

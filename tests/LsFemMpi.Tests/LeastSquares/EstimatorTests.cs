@@ -34,13 +34,15 @@ public class EstimatorTests
     [Theory]
     [InlineData(2, 8, 3)]
     [InlineData(3, 3, 2)]
-    public void ASolidsEstimateIsItsErrorInEnergy(int dimensions, int count, int ranks) => Ranks.Run(ranks, (_, dimension, divisions) =>
-    {
-        LevelResult level = Solve(OnUnitShape("elasticity", dimension, divisions).Set("law", "linear").Set("parameters.mu", 0.5)
-            .Set("parameters.lambda", 0).Set("exact.u", ((object[])["sin(2*x + y)", "exp(x*y)", "x*y*z"])[..dimension])
-            .Set("exact.manufactured", true).Set("boundaries.all.u", "exact")).Levels[0];
-        Assert.InRange(level.Effectivity!.Value, 0.85, 1.3);
-    }, dimensions, count);
+    public void ASolidsEstimateIsItsErrorInEnergy(int dimensions, int count, int ranks) =>
+        Ranks.Run(ranks, (_, dimension, divisions) =>
+        {
+            LevelResult level =
+                Solve(OnUnitShape("elasticity", dimension, divisions).Set("law", "linear").Set("parameters.mu", 0.5)
+                .Set("parameters.lambda", 0).Set("exact.u", ((object[])["sin(2*x + y)", "exp(x*y)", "x*y*z"])[..dimension])
+                .Set("exact.manufactured", true).Set("boundaries.all.u", "exact")).Levels[0];
+            Assert.InRange(level.Effectivity!.Value, 0.85, 1.3);
+        }, dimensions, count);
 
     // Least squares alone takes hundreds of steps on the shorter beam, and thousands on the longer.
     [Theory]

@@ -35,14 +35,15 @@ public class MultigridTests
     [InlineData("1", 1, 1.2)]
     [InlineData("if((x - 0.53)^2 + (y - 0.47)^2 < 0.07, 100, 1)", 1, 1.5)]
     [InlineData("1", 10, 2.5)]
-    public void ItTakesAboutBoomerAmgsSteps(string conductivity, int stretch, double ratio) => Ranks.Run(2, (_, kappa, length, most) =>
-    {
-        using var folder = new TemporaryFolder();
-        double Steps(int divisions, int refinements) => StepsPerSolve(Solve(new Box([length, 1], [divisions, divisions])
-            .Problem("heat", folder).Set("order", 1).Set("mesh.refine", refinements).Set("parameters.kappa", kappa)
-            .Set("parameters.f", "1 + y").Set("boundaries.left.u", 0)).Levels[0]);
-        Assert.InRange(Steps(12, 3) / Steps(96, 0), 0, most);
-    }, conductivity, stretch, ratio);
+    public void ItTakesAboutBoomerAmgsSteps(string conductivity, int stretch, double ratio) =>
+        Ranks.Run(2, (_, kappa, length, most) =>
+        {
+            using var folder = new TemporaryFolder();
+            double Steps(int divisions, int refinements) => StepsPerSolve(Solve(new Box([length, 1], [divisions, divisions])
+                .Problem("heat", folder).Set("order", 1).Set("mesh.refine", refinements).Set("parameters.kappa", kappa)
+                .Set("parameters.f", "1 + y").Set("boundaries.left.u", 0)).Levels[0]);
+            Assert.InRange(Steps(12, 3) / Steps(96, 0), 0, most);
+        }, conductivity, stretch, ratio);
 
     // Linear functions pass exactly from the coarsest level to the finest.
     private static void CheckInterpolation(Space space, VertexHierarchy hierarchy)

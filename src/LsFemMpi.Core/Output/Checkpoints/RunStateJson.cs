@@ -77,7 +77,8 @@ internal static class RunStateJson
                 : ResultReader.List(json, "scales", scales => Scales(ResultReader.Numbers(scales), "friedrichs_squared")),
             Weights = Numbers("weights"),
             Solver = new SolverMemory(
-                Array.ConvertAll(["ritz", "second_ritz", "third_ritz"], (string name) => carried.GetValueOrDefault(name, double.NaN)),
+                Array.ConvertAll(["ritz", "second_ritz", "third_ritz"], (string name) =>
+                    carried.GetValueOrDefault(name, double.NaN)),
                 (int)carried.GetValueOrDefault("extra_degree"),
                 carried.GetValueOrDefault("floor"),
                 format == 1 ? UnknownBalance.None : new(Numbers("peak_sizes"), json.GetProperty("is_any_at_rest").GetBoolean()),

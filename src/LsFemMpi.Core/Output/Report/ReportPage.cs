@@ -11,7 +11,8 @@ internal sealed class ReportPage
 
     private readonly StringBuilder html = new();
 
-    public static string Of(RunResult result, ResolvedProblem problem, Provenance provenance, IReadOnlyList<Picture> pictures, List<Chart> charts)
+    public static string Of(
+        RunResult result, ResolvedProblem problem, Provenance provenance, IReadOnlyList<Picture> pictures, List<Chart> charts)
     {
         var page = new ReportPage();
         page.Head(problem.Source.Name);

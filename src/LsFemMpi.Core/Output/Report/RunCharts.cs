@@ -13,7 +13,7 @@ internal static class RunCharts
 {
     private const int MostPoints = 600, MostCurves = 10, MostBars = 12, MostPhases = 8;
 
-    /// <summary>Loading the plotting library takes a while. The last rank has that time, while the first reads the mesh.</summary>
+    /// <summary>Loading the plotting library takes a while. The last rank does so while the first reads the mesh.</summary>
     public static bool AreDrawnHere(Communicator world) => world.Rank == world.Size - 1;
 
     /// <summary>Collective. Those that the run has figures for.</summary>
@@ -93,7 +93,7 @@ internal static class RunCharts
     {
         List<Curve> curves = [CurveOf("estimator", levels, x, level => level.Estimator)];
         if (Array.Exists(levels, level => level.Error is not null))
-            curves.Add(CurveOf("error", levels, x, level => level.Error ?? double.NaN));
+            curves.Add(CurveOf("error", levels, x, level => level.ComparableError ?? double.NaN));
         return curves;
     }
 
