@@ -5,19 +5,19 @@ namespace LsFemMpi.Meshes;
 /// <summary>Cells with their values as words: the counts of vertices and cells, then the vertices, then the cells.</summary>
 /// <remarks>
 /// If any cell is curved, the geometry's order follows, and then each curved cell's place in the parcel and its bulge.
-/// Checkpoints store parcels, but for the vertices' parents: keep the layout.
+/// Checkpoints store parcels: keep the layout. Before their format 3, no vertex had parents.
 /// </remarks>
 internal static class Parcels
 {
     private const int WasShared = 1;
     private const int HasParents = 2;
 
-    /// <summary>What a checkpoint stores of this rank's cells, in their present order.</summary>
+    /// <summary>All that this rank has as one parcel, in its present order.</summary>
     public static long[] PackAll(Mesh mesh, double[] values, int width)
     {
         (List<int> vertices, List<int> cells) =
             ([.. Enumerable.Range(0, mesh.VertexCount)], [.. Enumerable.Range(0, mesh.CellCount)]);
-        return Pack(mesh with { Parents = [] }, vertices, cells, mesh.VertexSharers, new int[mesh.VertexCount], values, width);
+        return Pack(mesh, vertices, cells, mesh.VertexSharers, new int[mesh.VertexCount], values, width);
     }
 
     /// <summary>Some cells and their vertices as a parcel. <paramref name="numbers"/> is scratch, and is left zero.</summary>

@@ -35,7 +35,8 @@ internal sealed class VertexMultigrid : IDisposable
         var laplacian = new GraphLaplacian(coarsest, hierarchy.Coarsest.Ends());
         for (int lane = 0; lane < solvers.Length; lane++)
         {
-            solvers[lane] = solvers[Array.IndexOf(matrices, matrices[lane])] ?? BlockSolver.ForVertices(
+            int first = Array.FindIndex(matrices, other => ReferenceEquals(other, matrices[lane]));
+            solvers[lane] = solvers[first] ?? BlockSolver.ForVertices(
                 coarsest.World, laplacian.Build(Lane(Numbers(weights), lane), Lane(Numbers(masses), lane)),
                     matrices[lane].Prefix);
         }

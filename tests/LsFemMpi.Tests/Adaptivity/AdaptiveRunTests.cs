@@ -33,7 +33,7 @@ public class AdaptiveRunTests
     public void TheLShapeConvergesAtTheOptimalRateWithLevelCgSteps() => Ranks.Run(1, _ => Assert.All((int[])[1, 2, 3], order =>
     {
         IReadOnlyList<LevelResult> levels = Solve(Problem.Example("heat-lshape").Set("order", order).Set("refinement.theta", 0.5)
-            .Adaptive(25_000).Set("solver.linear", "amg")).Levels;
+            .Adaptive(25_000).Set("refinement.leaps", false).Set("solver.linear", "amg")).Levels;
         LevelResult[] late = [.. levels.Where(level => level.Dofs > 2500)];
         double slope = Fit.Line(
             [.. late.Select(level => Math.Log(level.Dofs))], [.. late.Select(level => Math.Log(level.Estimator))]).B;

@@ -56,6 +56,23 @@ public sealed class StoredRunTests : IDisposable
         Assert.Equal(1000 * Math.PI / Math.Log(2), (double)run.Result["quantities"]!["heat"]!["value"]!, 2.0);
     }
 
+    // Checkpoint format 3, with a solid's energy and the vertices' parents. The reference is Cook's converged tip.
+    [Fact]
+    public void ASolidWithAnEnergyIsTakenFurther()
+    {
+        ZipFile.ExtractToDirectory(Path.Combine(Repository.Root, "tests", "fixtures", "format-3", "solid.zip"), folder.Path);
+        var run = new RunFolder(folder.Path);
+        JsonNode stored = run.Result;
+        var options = new LaunchOptions { WorkingFolder = folder.Path };
+        LaunchResult launch =
+            Launcher.Run(3, options, "run", "problem.toml", "--resume", "-o", ".", "--set", "refinement.levels=10");
+        Assert.True(launch.ExitCode == 0, launch.ToString());
+        JsonArray levels = run.Result["levels"]!.AsArray();
+        AssertGoesOn(stored["levels"]!.AsArray(), levels);
+        Assert.Equal(0.043107, (double)run.Result["probes"]!["tip"]![1]!, 2e-6);
+        Assert.InRange((int)levels[^1]!["linear_iterations"]!, 1, 20);
+    }
+
     // A run that began anew would have other figures, if only for its ranks. Writing the files adds to a level's seconds.
     private static void AssertGoesOn(JsonArray stored, JsonArray resumed)
     {

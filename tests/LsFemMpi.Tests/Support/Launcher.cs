@@ -43,7 +43,9 @@ internal static class Launcher
     {
         using var session = new TemporaryFolder();
         string[] launcher = ranks == 0 ? [] : ["mpiexec", "--oversubscribe", "-n", $"{ranks}"];
-        string[] command = [.. launcher, program, .. arguments];
+        using Core? core = ranks > 1 ? new Core() : null;
+        string[] command =
+            [.. core is null ? [] : (string[])["taskset", "--cpu-list", $"{core.Number}"], .. launcher, program, .. arguments];
         var start = new ProcessStartInfo(command[0], command[1..])
         {
             WorkingDirectory = options.WorkingFolder,

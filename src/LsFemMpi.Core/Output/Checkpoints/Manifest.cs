@@ -14,7 +14,7 @@ internal readonly record struct PieceEntry(long Words, long Checksum);
 /// </summary>
 internal sealed record Manifest
 {
-    private const int Format = 2;
+    private const int Format = 3;
 
     /// <summary>Counts the checkpoints in a folder, so that new pieces never take the names of the last good ones.</summary>
     public required int Generation { get; init; }
