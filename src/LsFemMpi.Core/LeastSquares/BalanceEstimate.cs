@@ -17,6 +17,9 @@ internal sealed class BalanceEstimate(Domain domain, Unknown unknown)
     // Sobolev's embedding bounds the norm in H⁻¹ by that in L^p, for p = 6/5. This is p/2.
     private const double Exponent = 0.6;
 
+    // The estimator's rule misses a jump too, so the difference of the two rules is taken this many times, in the square.
+    private const double Doubt = 4;
+
     // The integrals over a cell of 1, of the weight w, of the weight per area, and of w |r|². Those of w r follow.
     private const int Fixed = 4;
 
@@ -53,12 +56,12 @@ internal sealed class BalanceEstimate(Domain domain, Unknown unknown)
             (double mean, double perArea) = (0, integrals[2 * Lanes + lane] / weight);
             for (int slot = Fixed * Lanes + lane; slot < integrals.Length; slot += Lanes)
                 mean += integrals[slot] / weight * integrals[slot];
-            double oscillation = Math.Max(0, whole - mean), miss = Math.Min(mean, oscillation);
+            double oscillation = Math.Max(0, whole - mean), miss = Doubt * Math.Min(mean, oscillation);
             double acting = oscillation * Math.Min(1, perArea * perDiameter * mesh.SquaredDiameter(cells[lane]));
 
             // Most cells have nothing to gain, and are spared the power.
             miss = miss > 0.01 * acting ? miss : 0;
-            sure[cells[lane]] += mean - miss + acting;
+            sure[cells[lane]] += mean - miss / Doubt + acting;
             missed[cells[lane]] += miss;
             sumOfPowers += miss > 0 ? measure * Math.Pow(miss * perArea * squaredReach / measure, Exponent) : 0;
             (volume, InFull) = (volume + measure * (integrals.Length / Lanes - Fixed) / unknown.Components, InFull + whole);

@@ -27,17 +27,7 @@ internal sealed class Material
         Laws = unknowns.Where(unknown => scales[unknown.Index].UsesEnergy)
             .ToDictionary(unknown => unknown, unknown => Evaluate(unknown, unknown.Declaration.Law!).Entries);
 
-        // Beside the energy, a law's residual is weighted by the compliance.
-        WeightedEquation InEnergy(WeightedEquation equation)
-        {
-            (Residual law, Unknown unknown) = (equation.Residual, equation.Residual.Unknown);
-            if (!equation.IsGiven || !Laws.ContainsKey(unknown))
-                return equation;
-            Node modulus = Start.At(Evaluate(unknown, unknown.Declaration.Energy!.Modulus)[0]);
-            return equation with { Residual = law with { Weight = law.Weight * scales[unknown.Index].Modulus / modulus } };
-        }
-
-        WeightedEquation[] equations = [.. Equations(differences).Select(InEnergy)];
+        WeightedEquation[] equations = [.. Equations(differences)];
         Weightings =
         [
             .. unknowns.Select(unknown => new Weighting(

@@ -16,6 +16,9 @@ internal sealed class Weighting
     // A value that is imposed by a residual counts this many times κ²/h, which is its H^½ norm on the finest scale.
     private const double Penalty = 32;
 
+    // More would tie the rows of a stress together on a slanted face, unseen by their preconditioner.
+    private const double CellsReached = 4;
+
     private readonly StartState start;
     private readonly Symbols symbols;
     private readonly Graph graph;
@@ -105,7 +108,11 @@ internal sealed class Weighting
     public Node OfRobin(Node exchange)
     {
         Node rate = PositiveOr(exchange / conductivity, graph.Zero);
-        return OfFlux / (Scales.Length / Scales.FriedrichsSquared + rate + rate * rate * symbols.CellSize / Penalty);
+
+        // Where u minimises an energy, a misfit of the traction acts only on the scale of a cell (Galerkin orthogonality).
+        Node far =
+            Scales.UsesEnergy ? 1 / (CellsReached * symbols.CellSize) : graph.Constant(Scales.Length / Scales.FriedrichsSquared);
+        return OfFlux / (far + rate + rate * rate * symbols.CellSize / Penalty);
     }
 
     // A weight that depends on the iterate becomes part of the residual, so that Gauss-Newton sees its derivative.

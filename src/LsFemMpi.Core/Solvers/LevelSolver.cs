@@ -48,6 +48,10 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
     /// <summary>The domain of the last level solved.</summary>
     public Domain Domain => domain!;
 
+    // Where the estimator discounts a source's oscillation, only its finer rule shows what that of the solve has missed.
+    private int HighestDegree =>
+        Quadrature.HighestDegree - (domain!.Model.Materials[0].Residuals.Any(each => each.WeightPerArea is not null) ? 2 : 0);
+
     /// <summary>Takes up the state just after a level was solved, and gives the level its estimate.</summary>
     public Level Resume(Level solved, SolverMemory memory)
     {
@@ -187,7 +191,7 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
     {
         double estimator = Math.Sqrt(estimate.Minimized);
         double allowed = Math.Clamp(settings.Tolerance / 2, 0.005, 0.05) * estimator + Math.Sqrt(floor);
-        return !(Math.Abs(estimator - Math.Sqrt(stages!.Value)) <= allowed) && stages.Degree < Quadrature.HighestDegree
+        return !(Math.Abs(estimator - Math.Sqrt(stages!.Value)) <= allowed) && stages.Degree < HighestDegree
             && extraDegree < 4;
     }
 
@@ -207,7 +211,7 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
     {
         ReleaseStages();
         using Phases.Scope phase = phases.Enter("assembly");
-        int degree = Math.Min(2 * domain!.Space.Order + extraDegree, Quadrature.HighestDegree);
+        int degree = Math.Min(2 * domain!.Space.Order + extraDegree, HighestDegree);
         stages = new Stages(domain, degree, settings, bounds, phases);
     }
 

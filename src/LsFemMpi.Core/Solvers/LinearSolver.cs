@@ -46,6 +46,7 @@ internal sealed class LinearSolver : IDisposable
     private Mat? assembled;
     private double driftAtSetUp = double.NegativeInfinity;
     private double curvature;
+    private bool isIndefinite;
     private Func<double, double> allowed = _ => 0;
 
     private LinearSolver(DiscreteProblem problem, Inverse inverse, ErrorBound? bound, Phases phases)
@@ -174,6 +175,8 @@ internal sealed class LinearSolver : IDisposable
         double decrease = space.World.Sum(Vectors.Dot(descent.AsSpan(0, space.OwnedSize), step));
         problem.MeanZero?.Project(step);
         space.World.ThrowIfStopping();
+        if (isIndefinite || (problem.IsOfEnergy && decrease < 0))
+            throw new SolverException("Newton's method met a state whose stiffness is not positive");
         if (space.World.Any(ksp.Reason < 0) || !double.IsFinite(decrease))
         {
             string reason = space.World.Broadcast(ksp.Reason < 0 ? ksp.ReasonText : "a result that is not finite");
@@ -214,6 +217,11 @@ internal sealed class LinearSolver : IDisposable
     private KspVerdict Judge(ErrorBound bound, int iteration, double norm)
     {
         double lowest = WeightOfMeans > 1 && multigrid is not null ? LowestEigenvalue / WeightOfMeans : double.PositiveInfinity;
+
+        // PETSc notices only a change of this sign. The bound must not take it in.
+        isIndefinite = problem.IsOfEnergy && iteration > 0 && curvature < 0;
+        if (isIndefinite)
+            return KspVerdict.Converged;
         if (iteration == 0)
             bound.Start(norm * norm, lowest);
         else

@@ -13,6 +13,9 @@ internal static class EnergyChoice
     // Beyond this, which is a Poisson's ratio of 0.499 in 3D, least squares alone locks less and is as quick.
     private const double MostContrast = 1000;
 
+    // Order 1 locks from a Poisson's ratio of 0.43 on.
+    private const double MostContrastOfOrderOne = 10;
+
     // The displacement is held while the stress is found, so a heavy balance costs it nothing, and the stress is then in
     // equilibrium.
     private const double WeightOfBalance = 1024;
@@ -53,6 +56,7 @@ internal static class EnergyChoice
 
         double modulus = Largest(energy.Modulus, 1);
         bool isStiffEverywhere = double.IsFinite(modulus) && Largest(energy.Modulus, -1) < 0;
-        return isStiffEverywhere && Largest(energy.Contrast, 1) <= MostContrast ? modulus : 0;
+        return isStiffEverywhere
+            && Largest(energy.Contrast, 1) <= (space.Order == 1 ? MostContrastOfOrderOne : MostContrast) ? modulus : 0;
     }
 }

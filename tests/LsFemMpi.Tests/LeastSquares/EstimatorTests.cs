@@ -29,6 +29,29 @@ public class EstimatorTests
         AssertWithin(0.01, [0.3], result.Fluxes["left"]);
     });
 
+    // Half of the heat comes from a layer that is far thinner than the first cells.
+    [Theory]
+    [InlineData(0.01)]
+    [InlineData(0.05)]
+    public void AThinLayersHeatIsWithinTheEstimate(double width) => Ranks.Run(1, (_, w) =>
+    {
+        RunResult result = Attempt(OnUnitShape("heat", 2, 8).Set("parameters.f", $"1 + if(abs(x - 0.43) < {w / 2}, {1 / w}, 0)")
+            .Set("boundaries.left.u", 0).Set("refinement.relative_tolerance", 0.02).Adaptive(60_000)).Result;
+        AssertWithin(result.Levels[^1].RelativeEstimator, [2], result.Fluxes["left"]);
+    }, width);
+
+    // The soft half holds nearly all of the energy. The reference is a run of order 3.
+    [Fact]
+    public void TheStressInAStiffPartIsResolvedBesideASoftOne() => Ranks.Run(2, _ =>
+    {
+        Problem halves = OnUnitShape("elasticity", 2, 4).Set("law", "linear").Set("parameters.poisson", 0.3)
+            .Set("parameters.young", "if(x < 0.5, 1e6, 1)").Set("boundaries.left.u", [0, 0]).Set("boundaries.right.flux", [1, 0])
+            .Set("boundaries.top.flux", ["0", "-10*exp(-((x - 0.3)/0.05)^2)"]).Set("refinement.mode", "adaptive")
+            .Set("refinement.relative_tolerance", 0.005).Measure("under", "von_mises", "at", new[] { 0.3, 0.97 });
+        double Stress(int order) => Solve(halves.Set("order", order)).Quantities["under"].Value;
+        AssertWithin(0.005, [Stress(3)], [Stress(2)]);
+    });
+
     // Prager and Synge: the law's residual in the compliance is the root of the sum of both squared errors in energy. With
     // 2μ = 1 and λ = 0 those are the errors that are reported.
     [Theory]

@@ -33,6 +33,28 @@ public class BendingTests
         AssertWithin(0.01, [.. ElasticaTip(10).Select(fraction => 50 * fraction)], result.Probes["tip"]);
     });
 
+    // Newton's first step leads to a stiffness that is not positive. The reference is least squares alone.
+    [Fact]
+    public void ARubberBeamBendsFar() => Ranks.Run(2, _ =>
+    {
+        using var folder = new TemporaryFolder();
+        Problem beam = Cantilever(folder, 20, 0.49, 3).Set("law", "neo-hooke").Set("mesh.refine", 1);
+        IReadOnlyList<double> tip = Solve(beam).Probes["tip"];
+        AssertWithin(0.03, Solve(beam.Set("refinement.mode", "inexact-newton").Set("refinement.levels", 1)).Probes["tip"], tip);
+    });
+
+    // A uniform stress is in the spaces, so all that is left of the estimator is the solver's error.
+    [Fact]
+    public void CgFindsTheStressOnSlantedRollers() => Ranks.Run(1, _ =>
+    {
+        using var folder = new TemporaryFolder();
+        var turned = new Box([1, 1], [12, 12]) { Map = x => [0.8 * x[0] - 0.6 * x[1], 0.6 * x[0] + 0.8 * x[1]] };
+        RunResult result = Solve(turned.Problem("elasticity", folder).Set("law", "linear").Set("parameters.young", 1)
+            .Set("parameters.poisson", 0.3).Set("boundaries.left.slide", true).Set("boundaries.bottom.slide", true)
+            .Set("boundaries.top.pressure", 1));
+        Assert.InRange(result.Levels[0].RelativeEstimator, 0, 1e-9);
+    });
+
     // The references are displacement elements of order 4 on graded meshes: see galerkin_references.py.
     [Theory]
     [InlineData(10, 0.49, -3.0166)]
