@@ -47,7 +47,7 @@ public class EstimatorTests
         Problem halves = OnUnitShape("elasticity", 2, 4).Set("law", "linear").Set("parameters.poisson", 0.3)
             .Set("parameters.young", "if(x < 0.5, 1e6, 1)").Set("boundaries.left.u", [0, 0]).Set("boundaries.right.flux", [1, 0])
             .Set("boundaries.top.flux", ["0", "-10*exp(-((x - 0.3)/0.05)^2)"]).Set("refinement.mode", "adaptive")
-            .Set("refinement.relative_tolerance", 0.005).Measure("under", "von_mises", "at", new[] { 0.3, 0.97 });
+            .Set("refinement.relative_tolerance", 0.005).Measure("under", "von_mises", "at", (double[])[0.3, 0.97]);
         double Stress(int order) => Solve(halves.Set("order", order)).Quantities["under"].Value;
         AssertWithin(0.005, [Stress(3)], [Stress(2)]);
     });
