@@ -49,7 +49,7 @@ public sealed class StoppingTests : IDisposable
     {
         // Jacobi takes hundreds of CG steps, and PETSc's monitor tells when they have begun.
         string monitor = folder.PathOf("monitor.txt");
-        string[] problem = ["heat-square", "--set", "mesh.divisions=32", "--set", "solver.tolerance=1e-8"];
+        string[] problem = ["heat-square", "--set", "mesh.divisions=32", "--set", "solver.tolerance=1e-10"];
         LaunchResult run = Run(2, [.. problem, "--", "-pc_type", "jacobi", "-ksp_monitor", $"ascii:{monitor}"], process =>
         {
             WaitUntil(process, () => File.Exists(monitor) && new FileInfo(monitor).Length > 0);
