@@ -42,7 +42,7 @@ def until(tolerance: float) -> tuple[str, ...]:
     return "refinement.max_dofs=1e9", f"refinement.tolerance={tolerance}"
 
 
-LARGE = Job("heat-lshape", until(1.1e-5), ", adaptive")
+LARGE = Job("heat-lshape", until(6e-6), ", adaptive")
 JOBS = [
     Job("heat-lshape", until(6e-5)),
     Job("sea-ice-square", ("refinement.mode=uniform", "refinement.levels=4")),
