@@ -54,7 +54,7 @@ public sealed class ProgramTests : IDisposable
         LaunchResult run = Run(2, "cook", "--quiet", "--", "-log_view");
         JsonNode result = Result("results/cook");
         var phases = result["levels"]!.AsArray().SelectMany(level => level!["seconds"]!.AsObject()).ToList();
-        Assert.Equal(1, phases.Sum(phase => (double)phase.Value!) / (double)result["seconds"]!, 0.05);
+        Assert.Equal(1, phases.Sum(phase => (double)phase.Value!) / (double)result["seconds"]!, 1e-9);
         string[] names = [.. phases.Select(phase => phase.Key).Except(["other"])];
         Assert.Contains("linear_solve", names);
         Assert.All(names, name => Assert.Matches($@"Event Stage \d+: {name}\b", run.Output));

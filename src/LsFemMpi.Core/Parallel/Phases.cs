@@ -11,6 +11,9 @@ internal sealed class Phases
     private Dictionary<string, double> seconds = [];
     private long since = Stopwatch.GetTimestamp();
 
+    /// <summary>All seconds that have been booked to phases.</summary>
+    public double Total { get; private set; }
+
     /// <summary>The innermost open phase. Another thread may read it, to show progress.</summary>
     public string Current { get; private set; } = "other";
 
@@ -38,8 +41,8 @@ internal sealed class Phases
     private void Book()
     {
         long now = Stopwatch.GetTimestamp();
-        seconds[open.Peek()] = seconds.GetValueOrDefault(open.Peek()) + Stopwatch.GetElapsedTime(since, now).TotalSeconds;
-        since = now;
+        double elapsed = Stopwatch.GetElapsedTime(since, now).TotalSeconds;
+        (seconds[open.Peek()], Total, since) = (seconds.GetValueOrDefault(open.Peek()) + elapsed, Total + elapsed, now);
     }
 
     internal readonly struct Scope(Phases phases) : IDisposable

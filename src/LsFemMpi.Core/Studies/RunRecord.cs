@@ -1,5 +1,4 @@
 using System.Collections.Immutable;
-using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using LsFemMpi.LeastSquares;
 using LsFemMpi.Models;
@@ -12,8 +11,6 @@ namespace LsFemMpi.Studies;
 /// <summary>Collects the figures of a run. Members that take a level or give a result are collective.</summary>
 internal sealed class RunRecord(Study study, Communicator world, Phases phases)
 {
-    private readonly long start = Stopwatch.GetTimestamp();
-
     // Lists that share their past make a result for the observer cheap, also after thousands of time steps.
     private ImmutableList<LevelResult> levels = [];
     private ImmutableList<TimeStepResult> timeSteps = [];
@@ -32,7 +29,7 @@ internal sealed class RunRecord(Study study, Communicator world, Phases phases)
     {
         Levels = levels,
         TimeSteps = timeSteps,
-        Seconds = result.Seconds + world.BroadcastValue(Stopwatch.GetElapsedTime(start).TotalSeconds),
+        Seconds = result.Seconds + world.BroadcastValue(phases.Total),
     };
 
     /// <summary>Goes on from the figures of an earlier run, whose rows stay as they are.</summary>
