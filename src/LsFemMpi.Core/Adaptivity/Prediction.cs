@@ -21,7 +21,8 @@ internal sealed class Prediction
     private const double Leaving = 1.5;
 
     private readonly Mesh mesh;
-    private readonly List<(int Cell, int Vertex)> singular;
+    private readonly Space space;
+    private readonly double[] indicators;
     private readonly double binsPerBisection;
     private readonly int[] bins;
     private readonly long[] counts = new long[Deepest + 1];
@@ -30,7 +31,7 @@ internal sealed class Prediction
     public Prediction(Space space, double[] indicators)
     {
         (mesh, binsPerBisection) = (space.Mesh, BinsPerOctave * (1 + 2.0 * space.Order / space.Mesh.Dimension));
-        singular = Singularities.Find(space, indicators);
+        (this.space, this.indicators) = (space, indicators);
         double total = mesh.World.Sum(indicators.Sum());
         bins = new int[indicators.Length];
         for (int cell = 0; cell < bins.Length; cell++)
@@ -77,7 +78,7 @@ internal sealed class Prediction
         for (int cell = 0; cell < times.Length; cell++)
             times[cell] = (byte)(bins[cell] < depth ? Math.Min(Times(bins[cell], depth), Marking.MostBisections(mesh, cell)) : 0);
         List<Grading> gradings = [];
-        foreach ((int cell, int vertex) in singular)
+        foreach ((int cell, int vertex) in Singularities.Find(space, indicators))
         {
             (double slow, int most, List<int> behind) =
                 (BinsPerOctave * SingularRate / mesh.Dimension, Marking.MostBisections(mesh, cell), []);

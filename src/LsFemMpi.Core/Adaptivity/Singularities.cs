@@ -25,8 +25,7 @@ internal static class Singularities
                 around[ofCells[slot++]] += indicators[cell];
         }
 
-        vertices.Exchange.AddToOwners(around, 1);
-        vertices.Exchange.UpdateGhosts(around, 1);
+        vertices.Exchange.ShareSums(around, 1);
         (var ofNeighbours, List<int> slots) = (new double[vertices.Count], []);
         for (int slot = 0; slot < ofCells.Length; slot++)
         {

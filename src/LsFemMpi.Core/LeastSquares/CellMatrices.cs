@@ -57,15 +57,15 @@ internal static unsafe class CellMatrices
 {
     private const int Lanes = Kernel.Lanes;
 
-    /// <summary>Collective. Adds all terms to the blocks, and returns their assembled diagonal.</summary>
-    public static double[] Compute(Functional functional, params CellBlock[] blocks)
+    /// <summary>Collective. Adds all terms to a block, and returns their assembled diagonal.</summary>
+    public static double[] Compute(Functional functional, CellBlock block)
     {
         Space space = functional.Space;
         var diagonal = new double[space.Size];
         fixed (double* uniform = functional.Uniform, target = diagonal)
         {
             foreach (LinearizedTerm term in functional.Terms)
-                Add(term, uniform, target, blocks);
+                Add(term, uniform, target, block);
         }
 
         space.Exchange.AddToOwners(diagonal, 1);
@@ -73,10 +73,10 @@ internal static unsafe class CellMatrices
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Add(LinearizedTerm term, double* uniform, double* diagonal, CellBlock[] blocks)
+    private static void Add(LinearizedTerm term, double* uniform, double* diagonal, CellBlock block)
     {
         Integral action = term.Action;
-        Placement[][] placements = Array.ConvertAll(action.Form.Inputs, trial => Placements(action.Form, trial, blocks));
+        Placement[][] placements = Array.ConvertAll(action.Form.Inputs, trial => Placements(action.Form, trial, block));
         foreach (FieldRows trial in action.Form.Inputs)
             action.LoadFunction(trial, -1);
         for (int batch = 0; batch < action.Cells.Batches; batch++)
@@ -110,16 +110,13 @@ internal static unsafe class CellMatrices
         }
     }
 
-    private static Placement[] Placements(CellKernel kernel, FieldRows trial, CellBlock[] blocks)
+    private static Placement[] Placements(CellKernel kernel, FieldRows trial, CellBlock block)
     {
         List<Placement> placements = [];
-        foreach (CellBlock block in blocks)
+        foreach (FieldRows test in kernel.Tests)
         {
-            foreach (FieldRows test in kernel.Tests)
-            {
-                if (block.Find(trial.Of) is ({ } columns, int column) && block.Find(test.Of) is ({ } rows, int row))
-                    placements.Add(new Placement(block, columns, column, test, rows, row));
-            }
+            if (block.Find(trial.Of) is ({ } columns, int column) && block.Find(test.Of) is ({ } rows, int row))
+                placements.Add(new Placement(block, columns, column, test, rows, row));
         }
 
         return [.. placements];

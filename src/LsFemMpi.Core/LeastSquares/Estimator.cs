@@ -22,7 +22,7 @@ internal static class Estimator
         const int Figures = 7;
         double[][] totals = [.. Enumerable.Range(0, Figures * unknowns.Length).Select(_ => new double[1])];
         BalanceEstimate?[] ofBalances =
-            Array.ConvertAll(unknowns, unknown => IsWeighedByReach(model, unknown) ? new BalanceEstimate(domain, unknown) : null);
+            Array.ConvertAll(unknowns, unknown => model.IsWeighedByReach(unknown) ? new BalanceEstimate(domain, unknown) : null);
         void Add(CellSet cells, Tabulation rule, Residual[] balances, Func<Unknown, Node[]> figures)
         {
             Node[][] integrands = Array.ConvertAll(unknowns, unknown => figures(unknown));
@@ -103,9 +103,6 @@ internal static class Estimator
         return indicators;
     }
 
-    private static bool IsWeighedByReach(Model model, Unknown unknown) =>
-        model.Materials[0].Residuals.Any(residual => residual.Unknown == unknown && residual.WeightPerArea is not null);
-
     private static Node[] Sizes(Model model, Material material, Unknown unknown)
     {
         Symbols symbols = model.Symbols;
@@ -131,7 +128,7 @@ internal static class Estimator
         Node value = symbols.SumOfSquares(unknown.Strain(symbols, Error(unknown.Value)));
         Node whole = value + symbols.SumOfSquares(ofFlux);
         Node withoutDivergence = value + symbols.SumOfSquares(ofFlux.SkipLast(unknown.Components));
-        return [IsWeighedByReach(model, unknown) ? withoutDivergence : whole, value, whole];
+        return [model.IsWeighedByReach(unknown) ? withoutDivergence : whole, value, whole];
     }
 
     // What the spaces miss varies over a length of h / (pi k), which turns its L2 norm into those of order 1/2 and -1/2.

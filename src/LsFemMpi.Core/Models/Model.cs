@@ -109,6 +109,10 @@ internal sealed class Model
         .Any(system =>
             system.Fields.Any(field => field.Name == unknown.Name) && system.Equations.Any(each => each.Weight is null));
 
+    /// <summary>Whether the estimator weights an unknown's balance by how far it acts, and not as F does.</summary>
+    public bool IsWeighedByReach(Unknown unknown) =>
+        Materials[0].Residuals.Any(residual => residual.Unknown == unknown && residual.WeightPerArea is not null);
+
     /// <summary>The entries of the residuals that are for some unknowns.</summary>
     public Node[] EntriesFor(params IReadOnlyList<Unknown> unknowns) =>
         [.. Residuals.Where(residual => unknowns.Contains(residual.Unknown)).SelectMany(residual => residual.Entries)];

@@ -84,6 +84,13 @@ internal sealed class GhostExchange
         }
     }
 
+    /// <summary>Collective. Gives every copy of an index the sum of its copies.</summary>
+    public void ShareSums(Span<double> values, int width)
+    {
+        AddToOwners(values, width);
+        UpdateGhosts(values, width);
+    }
+
     /// <summary>Collective. Gives every copy of an index the largest value among its copies.</summary>
     public void ShareLargest(Span<double> values, int width)
     {

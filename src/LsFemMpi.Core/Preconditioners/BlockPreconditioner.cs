@@ -21,10 +21,9 @@ internal sealed class BlockPreconditioner(DiscreteProblem problem, bool mayFacto
     private readonly bool usesHypre = HypreFluxSolver.IsAskedFor;
     private double[] inverseDiagonal = [];
     private DeRham? maps;
-    private VertexHierarchy? hierarchy;
     private Block[] blocks = [];
 
-    private VertexHierarchy Hierarchy => hierarchy ??= new VertexHierarchy(space);
+    private VertexHierarchy Hierarchy => VertexHierarchy.Of(space);
 
     /// <summary>Sets up for the functional's present Jacobian, and returns the operator's diagonal.</summary>
     public double[] Update()
@@ -105,7 +104,7 @@ internal sealed class BlockPreconditioner(DiscreteProblem problem, bool mayFacto
         DofMap map = space.Maps[matrix.Parts[0].Field];
         var inP1 = VertexMatrix.Of(space, matrix, FixedIn(matrix.Parts[0], isFixed));
         BlockSolver AtTheEnd(SparseRows rows) => problem.IsOfEnergy
-            ? BlockSolver.ForStiffness(space.Mesh, rows, Hierarchy.CoarsestCoordinates(), mayFactorize)
+            ? BlockSolver.ForStiffness(space.Mesh, rows, Hierarchy.CoarsestCoordinates, mayFactorize)
             : BlockSolver.ForVertices(space.World, rows, inP1.Prefix, map.Components);
         var cycle = new VertexCycle(
             space, map.Components == 1 ? new(Hierarchy, inP1) : new(Hierarchy, inP1, map.Components, AtTheEnd), map.Components);

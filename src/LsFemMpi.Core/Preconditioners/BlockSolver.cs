@@ -69,7 +69,7 @@ internal sealed class BlockSolver : IBlockCycle
 
     /// <summary>PETSc's smoothed aggregation with rigid motions on a stiffness matrix in P_1, or its factorisation.</summary>
     /// <remarks>The coordinates are those of the matrix's vertices.</remarks>
-    public static BlockSolver ForStiffness(Mesh mesh, SparseRows rows, double[] coordinates, bool mayFactorize)
+    public static BlockSolver ForStiffness(Mesh mesh, SparseRows rows, Func<double[]> coordinates, bool mayFactorize)
     {
         int dimension = mesh.Dimension;
         long most = !mayFactorize ? CoarsestRows : dimension == 2 ? MostFactorized2D : MostFactorized3D;
@@ -80,7 +80,7 @@ internal sealed class BlockSolver : IBlockCycle
             using IDisposable defaults = Options.Defaults(
                 ("u_pc_gamg_coarse_eq_limit", $"{CoarsestRows}"), ("u_mg_coarse_sub_pc_factor_zeropivot", "0"));
             solver.Preconditioner.SetFromOptions();
-            solver.Preconditioner.SetCoordinates(dimension, coordinates);
+            solver.Preconditioner.SetCoordinates(dimension, coordinates());
             solver.Preconditioner.SetUp();
         });
     }
@@ -122,9 +122,9 @@ internal sealed class BlockSolver : IBlockCycle
     // hypre reports an empty row of a coarse matrix only after it has finished, and only on the ranks that hold one.
     private bool TrySetUp(Action<BlockSolver> configure)
     {
-        configure(this);
         try
         {
+            configure(this);
             Preconditioner.SetUp();
             return true;
         }

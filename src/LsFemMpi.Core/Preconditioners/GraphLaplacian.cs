@@ -109,8 +109,7 @@ internal sealed class GraphLaplacian
         double[] diagonal = [.. masses];
         for (int slot = 0; slot < ends.Length; slot++)
             diagonal[ends[slot]] += weights[slot / 2];
-        vertices.AddToOwners(diagonal, 1);
-        vertices.UpdateGhosts(diagonal, 1);
+        vertices.ShareSums(diagonal, 1);
         return diagonal;
     }
 }

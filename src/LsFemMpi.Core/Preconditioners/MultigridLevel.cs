@@ -63,7 +63,7 @@ internal sealed class MultigridLevel<T> : IMultigridLevel
             }
         }
 
-        AddUp(MemoryMarshal.Cast<T, double>(inverses.AsSpan()), Unsafe.SizeOf<T>() / sizeof(double));
+        graph.Exchange.ShareSums(MemoryMarshal.Cast<T, double>(inverses.AsSpan()), Unsafe.SizeOf<T>() / sizeof(double));
         for (int vertex = 0; vertex < inverses.Length; vertex++)
             inverses[vertex] = (inverses[vertex] * GraphLaplacian.Dominance).Inverse;
     }
@@ -84,7 +84,7 @@ internal sealed class MultigridLevel<T> : IMultigridLevel
 
         foreach (int vertex in graph.Shared)
             x[vertex] = t[vertex];
-        AddUp(MemoryMarshal.Cast<Lanes, double>(x.AsSpan()), Lanes.Count);
+        graph.Exchange.ShareSums(MemoryMarshal.Cast<Lanes, double>(x.AsSpan()), Lanes.Count);
         for (int index = 0; index < sharedDiagonal.Length; index++)
         {
             int vertex = graph.Shared[index];
@@ -115,7 +115,7 @@ internal sealed class MultigridLevel<T> : IMultigridLevel
 
         for (int index = 0; index < sharedDiagonal.Length; index++)
             t[graph.Shared[index]] = Pull(graph.Shared[index]) - sharedDiagonal[index].Times(x[graph.Shared[index]]);
-        AddUp(MemoryMarshal.Cast<Lanes, double>(t.AsSpan()), Lanes.Count);
+        graph.Exchange.ShareSums(MemoryMarshal.Cast<Lanes, double>(t.AsSpan()), Lanes.Count);
         foreach (int vertex in graph.Shared)
             x[vertex] += inverses[vertex].Times(t[vertex]);
         for (int vertex = isShared.Length - 1; vertex >= 0; vertex--)
@@ -167,11 +167,5 @@ internal sealed class MultigridLevel<T> : IMultigridLevel
         for (int edge = graph.Starts[vertex], end = graph.Starts[vertex + 1]; edge < end; edge++)
             sum += w[edge].Times(x[others[edge]]);
         return sum;
-    }
-
-    private void AddUp(Span<double> values, int width)
-    {
-        graph.Exchange.AddToOwners(values, width);
-        graph.Exchange.UpdateGhosts(values, width);
     }
 }

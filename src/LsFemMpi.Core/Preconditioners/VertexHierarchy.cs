@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using LsFemMpi.Meshes;
 using LsFemMpi.Spaces;
 
@@ -7,13 +8,14 @@ namespace LsFemMpi.Preconditioners;
 internal sealed class VertexHierarchy
 {
     // BoomerAMG takes over at this many vertices, or when a level keeps this much of the one above.
-    private static readonly long FewestVertices = (long)500;
+    private const long FewestVertices = 500;
     private const double MostKept = 0.8;
+
+    private static readonly ConditionalWeakTable<Space, VertexHierarchy> Known = [];
 
     private readonly Space space;
 
-    /// <summary>Collective.</summary>
-    public VertexHierarchy(Space space)
+    private VertexHierarchy(Space space)
     {
         (Mesh mesh, Entities vertices, int[] ends) = (space.Mesh, space.Vertices, [.. space.EntitiesOf(1).Vertices]);
         (var numbers, var families) = (new int[vertices.Count], new long[vertices.Count * Coarsening.FamilyWidth]);
@@ -57,10 +59,13 @@ internal sealed class VertexHierarchy
     /// <summary>For each of the space's edges, whether that graph has its ends the other way round.</summary>
     public bool[] IsReversed { get; }
 
-    /// <summary>From the finest on. A first mesh has none.</summary>
+    /// <summary>From the finest on. A mesh whose vertices have no parents has none.</summary>
     public List<Coarsening> Coarsenings { get; } = [];
 
     public VertexGraph Coarsest { get; }
+
+    /// <summary>Collective when first asked for.</summary>
+    public static VertexHierarchy Of(Space space) => Known.GetOrAdd(space, its => new VertexHierarchy(its));
 
     /// <summary>Those of the owned vertices of the coarsest level.</summary>
     public double[] CoarsestCoordinates()

@@ -40,7 +40,7 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
     public SolverMemory Memory => new(Array.ConvertAll(bounds, bound => bound.Known), extraDegree, floor, balance, Caution);
 
     /// <summary>For so many levels more, the problem counts as too nonlinear to start from a much coarser solution.</summary>
-    public int Caution { get; set; }
+    public int Caution { get; private set; }
 
     /// <summary>Collective. Gives a level the functional without the energy, for where that has no minimum nearby.</summary>
     public Func<Level, Level>? WithoutEnergy { get; init; }
@@ -49,8 +49,7 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
     public Domain Domain => domain!;
 
     // Where the estimator discounts a source's oscillation, only its finer rule shows what that of the solve has missed.
-    private int HighestDegree =>
-        Quadrature.HighestDegree - (domain!.Model.Materials[0].Residuals.Any(each => each.WeightPerArea is not null) ? 2 : 0);
+    private int HighestDegree => Quadrature.HighestDegree - (Domain.Model.Unknowns.Any(Domain.Model.IsWeighedByReach) ? 2 : 0);
 
     /// <summary>Takes up the state just after a level was solved, and gives the level its estimate.</summary>
     public Level Resume(Level solved, SolverMemory memory)
@@ -115,12 +114,9 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
             {
                 level = level with { State = level.State with { Weights = idealWeights } };
             }
-            else if (!stages.IsAccurateFor(level.Estimate!) && tightenings++ == 0)
+            else if (stages.IsAccurateFor(level.Estimate!) || tightenings++ > 0)
             {
-                // The next round knows how much of F is only oscillation.
-            }
-            else
-            {
+                // Otherwise the next round knows how much of F is only oscillation.
                 return level;
             }
         }

@@ -144,7 +144,9 @@ internal sealed class StudyRun : ILevelObserver, IDisposable
     // Solves at one time, from its start or from where an earlier run stood.
     private void Converge(RunState? from)
     {
-        if (study.Refinement.Mode == RefinementMode.InexactNewton && from is null or { Inexact: not null })
+        // The method has no energy, which a run that began in another mode keeps.
+        bool isInexact = study.Refinement.Mode == RefinementMode.InexactNewton && !Current.Model.UsesEnergy;
+        if (isInexact && from is null or { Inexact: not null })
             Current = new InexactNewton(study.Refinement, solver, refiner, this)
                 .Iterate(Current, from?.Inexact, study.Solver.MaxNewtonSteps);
         Level? final = from is { IsSolved: true, IsUnbalanced: true } ? Current : null;

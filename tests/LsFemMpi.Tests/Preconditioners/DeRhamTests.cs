@@ -62,7 +62,7 @@ public class DeRhamTests
 
     private static void CheckLaplacian(Space space)
     {
-        (Communicator world, int[] ends) = (space.World, new VertexHierarchy(space).Finest.Ends());
+        (Communicator world, int[] ends) = (space.World, VertexHierarchy.Of(space).Finest.Ends());
         double[] weights = Noise(space.EntitiesOf(1).Exchange, 1), masses = Noise(space.Vertices.Exchange, 1);
         double[] u = AtVertices(space, x => [Math.Sin(3 * x[0] + 5 * x[1] + 7 * x[^1])]);
         double energy = masses.Zip(u, (mass, value) => mass * value * value).Sum()

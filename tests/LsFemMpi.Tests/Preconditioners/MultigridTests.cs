@@ -21,7 +21,7 @@ public class MultigridTests
             for (int round = 0; round < rounds; round++)
                 mesh = Balancing.Rebalance(SampleMeshes.RefineSome(mesh, 0.4, round).Mesh);
             var space = new Space(mesh, 1, []);
-            var hierarchy = new VertexHierarchy(space);
+            var hierarchy = VertexHierarchy.Of(space);
             Assert.InRange(hierarchy.Coarsenings.Count, 2, 2 * rounds);
             Assert.InRange(world.Sum((long)hierarchy.Coarsest.Exchange.OwnedCount), 16, 500);
             CheckInterpolation(space, hierarchy);

@@ -68,6 +68,17 @@ public sealed class CheckpointTests : IDisposable
     }, folder.Path);
 
     [Fact]
+    public void ASolidKeepsItsEnergyWhenItsTimeStepsGoOnInTheInexactMode() => Ranks.Run(1, (_, path) =>
+    {
+        static Problem Until(double end) => Small("cook").Set("refinement.levels", 2).Set("time.step", 1).Set("time.end", end);
+        RunResult first = Run(Until(1), new RunOptions { OutputFolder = path });
+        RunResult second =
+            Run(Until(2).Set("refinement.mode", "inexact-newton"), new RunOptions { OutputFolder = path, Resume = true });
+        Assert.Equal([0, 1, 2], second.TimeSteps.Select(step => step.Time));
+        Assert.Equal(first.Levels[^1].Estimator, second.Levels[^1].Estimator, 1e-3 * first.Levels[^1].Estimator);
+    }, folder.Path);
+
+    [Fact]
     public void NewLimitsTakeAFinishedRunFurtherAndItsRowsStay() => Ranks.Run(2, (_, path) =>
     {
         (Problem Shorter, Problem Longer)[] pairs =
