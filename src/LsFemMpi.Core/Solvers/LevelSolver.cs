@@ -48,6 +48,12 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
     /// <summary>The domain of the last level solved.</summary>
     public Domain Domain => domain!;
 
+    /// <summary>Its operators and their preconditioners.</summary>
+    public Stages Stages => stages!;
+
+    /// <summary>A factor on the user's tolerance, given the estimate of the level before.</summary>
+    public Func<Estimate?, double> Tightening { get; init; } = _ => 1;
+
     // Where the estimator discounts a source's oscillation, only its finer rule shows what that of the solve has missed.
     private int HighestDegree => Quadrature.HighestDegree - (Domain.Model.Unknowns.Any(Domain.Model.IsWeighedByReach) ? 2 : 0);
 
@@ -102,7 +108,7 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
         level = Weighted(level);
         for (int reweightings = 0, tightenings = 0; ;)
         {
-            stages!.Minimize(level, hasNewLoad: solvedTime != level.State.Time, note);
+            stages!.Minimize(level, hasNewLoad: solvedTime != level.State.Time, note, Tightening(level.Estimate));
             (floor, Caution) = (stages.Floor, stages.HasBeenRepaired ? LevelsOfCaution : Caution);
             level = Estimate(level);
             if (IsUnderIntegrated(level.Estimate!))

@@ -61,12 +61,13 @@ internal sealed class Stages : IDisposable
     /// <param name="level">The level, with the estimate of the one before it, if any.</param>
     /// <param name="hasNewLoad">False if only the mesh is new, which is no reason to apply the load in steps.</param>
     /// <param name="note">Tells the user.</param>
+    /// <param name="tightening">A factor on the user's tolerance.</param>
     /// <exception cref="SolverException">No minimum was found.</exception>
-    public void Minimize(Level level, bool hasNewLoad, Action<string> note)
+    public void Minimize(Level level, bool hasNewLoad, Action<string> note, double tightening = 1)
     {
         // The tolerance is a fraction of the estimator, which is as far below F as it was the last time.
         share = ShareOf(level.Estimate);
-        SolverSettings settings = asked with { Tolerance = asked.Tolerance * Math.Sqrt(share) };
+        SolverSettings settings = asked with { Tolerance = asked.Tolerance * tightening * Math.Sqrt(share) };
         GaussNewton? energy = Array.Find(stages, stage => stage.Problem.IsOfEnergy);
         Unknown? solid = energy?.Problem.Unknowns[0];
         energy?.Reference = ExpectedShare * (level.Estimate?.Unknowns[solid!.Index].Functional ?? 0) / share

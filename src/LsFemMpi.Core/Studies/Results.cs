@@ -26,6 +26,9 @@ public sealed record QuantityResult
 {
     /// <summary>Its value.</summary>
     public double Value { get; init; }
+
+    /// <summary>The estimated absolute error of that value, where one was worked out.</summary>
+    public double? Error { get; init; }
 }
 
 /// <summary>The figures of one of several fields, in the units of its flux.</summary>
