@@ -7,8 +7,8 @@ public partial class LayersTests
     private static readonly string[] Layers =
     [
         "Failures", "Parallel", "Formulas", "Meshes", "Elements", "Spaces", "Systems", "Models", "LeastSquares",
-        "Preconditioners", "Solvers", "Sizing", "Quantities", "Validation", "Adaptivity", "TimeStepping", "Studies", "Problems",
-        "Output",
+        "Preconditioners", "Solvers", "Sizing", "Quantities", "Goals", "Validation", "Adaptivity", "TimeStepping", "Studies",
+        "Problems", "Output",
     ];
 
     private static readonly string Core = Path.Combine(Repository.Root, "src", "LsFemMpi.Core");

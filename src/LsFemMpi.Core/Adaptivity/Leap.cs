@@ -1,4 +1,3 @@
-using LsFemMpi.LeastSquares;
 using LsFemMpi.Meshes;
 using LsFemMpi.Solvers;
 
@@ -17,8 +16,7 @@ internal sealed record Leap(Prediction Prediction, double Gain, double Step)
     // With most of the error in less than this fraction of the cells, the others need no refinement yet.
     private const double LeastSpread = 0.005;
 
-    // A leap aims at these fractions of the tolerance and of the most unknowns.
-    private const double OfTolerance = 0.9;
+    // A leap aims at this fraction of the most unknowns.
     private const double OfMostDofs = 0.95;
 
     /// <summary>The levels that it counts as.</summary>
@@ -27,24 +25,23 @@ internal sealed record Leap(Prediction Prediction, double Gain, double Step)
     private int Depth => Prediction.DepthFor(Prediction.Gain, Gain);
 
     /// <summary>Collective. The first of some equal leaps to the nearest limit. Null if an ordinary step does as well.</summary>
-    /// <param name="level">A level with its estimate.</param>
+    /// <param name="level">A solved level.</param>
+    /// <param name="demand">What the tolerances ask of it.</param>
     /// <param name="limits">The user's.</param>
     /// <param name="meshes">The levels so far.</param>
     /// <param name="mayGoFar">Whether it may be longer than a step.</param>
-    public static Leap? From(Level level, RefinementSettings limits, int meshes, bool mayGoFar)
+    public static Leap? From(Level level, Demand demand, RefinementSettings limits, int meshes, bool mayGoFar)
     {
-        (Estimate estimate, long dofs) = (level.Estimate!, level.Space.GlobalSize);
+        (double toTolerance, long dofs) = (demand.Gain, level.Space.GlobalSize);
         if (!limits.Leaps || limits.Mode == RefinementMode.Uniform || dofs < FewestUnknowns)
             return null;
-        var prediction = new Prediction(level.Space, estimate.Indicators);
+        var prediction = new Prediction(level.Space, demand.Indicators);
         if (!(prediction.Spread >= LeastSpread))
             return null;
 
         // Measured: with the cells that conformity adds, a step reaches as much of the error as 0.7 d markings in a row.
         double reached = 1 - Math.Pow(1 - limits.Theta, 0.7 * level.Mesh.Dimension);
         double step = -Math.Log(1 - reached * (1 - Math.Pow(4, -level.Space.Order)));
-        double toTolerance =
-            Math.Log(estimate.Functional + estimate.Oscillation) - 2 * Math.Log(OfTolerance * limits.Goal(estimate));
 
         // In time steps, going beyond the tolerance spares the next steps a refinement.
         if (toTolerance < step && level.Time is null)

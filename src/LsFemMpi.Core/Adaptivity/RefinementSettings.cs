@@ -18,6 +18,12 @@ internal sealed record RefinementSettings(
     /// <summary>Whether a large mesh may be refined by several levels' worth at once.</summary>
     public bool Leaps { get; init; } = true;
 
+    /// <summary>Whether some quantity has a tolerance.</summary>
+    public bool HasGoals { get; init; }
+
+    /// <summary>Whether the estimator has one.</summary>
+    public bool HasTolerance => (Tolerance ?? RelativeTolerance) is not null;
+
     /// <summary>The key that gives <see cref="Levels"/>.</summary>
     public Place LevelsPlace { get; init; }
 

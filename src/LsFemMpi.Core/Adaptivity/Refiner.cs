@@ -1,3 +1,4 @@
+using LsFemMpi.Goals;
 using LsFemMpi.LeastSquares;
 using LsFemMpi.Meshes;
 using LsFemMpi.Parallel;
@@ -22,27 +23,31 @@ internal sealed class Refiner(RefinementSettings limits, LinearSolverKind linear
     public bool MayRefine => limits.Mode != RefinementMode.None && !(Meshes >= limits.Levels);
 
     /// <summary>Why a level on which refinement has ended misses the tolerance, if it does.</summary>
-    public string? Shortfall(Level level)
+    public string? Shortfall(Level level, IEnumerable<ErrorBar> bars)
     {
         Estimate estimate = level.Estimate!;
         if (obstacle is not null)
             return $"Refinement has stopped: the next level would have {obstacle}, or lower refinement.max_dofs.";
-        if (limits.IsMetBy(estimate) || (limits.Tolerance ?? limits.RelativeTolerance) is null)
-            return null;
         string time = level.Time is { } now ? $" at t = {now:G6}" : "";
         string remedy = limits.Mode == RefinementMode.None
             ? "Set refinement.mode = \"adaptive\"."
             : "Raise refinement.max_dofs or refinement.levels.";
-        double reached = Math.Sqrt(estimate.Functional + estimate.Oscillation);
-        return $"The estimator with the boundary oscillation is {reached:G3}{time}, "
-            + $"above the tolerance of {limits.Goal(estimate):G3}. {remedy}";
+        List<string> missed = [.. bars.Select(bar => bar.Shortfall(time, remedy)).OfType<string>()];
+        if (limits.HasTolerance && !limits.IsMetBy(estimate))
+        {
+            double reached = Math.Sqrt(estimate.Functional + estimate.Oscillation);
+            missed.Add($"The estimator with the boundary oscillation is {reached:G3}{time}, "
+                + $"above the tolerance of {limits.Goal(estimate):G3}. {remedy}");
+        }
+
+        return missed.Count == 0 ? null : string.Join(' ', missed);
     }
 
     /// <summary>Collective. A mesh several levels ahead, and how many. Null if an ordinary step should follow.</summary>
-    public (Refinement Refinement, int Levels)? Leap(Level level, bool mayGoFar)
+    public (Refinement Refinement, int Levels)? Leap(Level level, Demand demand, bool mayGoFar)
     {
         using Phases.Scope phase = phases.Enter("mark");
-        for (var leap = Adaptivity.Leap.From(level, limits, Meshes, mayGoFar); leap is not null;)
+        for (var leap = Adaptivity.Leap.From(level, demand, limits, Meshes, mayGoFar); leap is not null;)
         {
             using Phases.Scope refining = phases.Enter("refine");
             Refinement refinement = leap.Refine();
@@ -92,6 +97,9 @@ internal sealed class Refiner(RefinementSettings limits, LinearSolverKind linear
     {
         if (dofs > mostDofs || dofs == space.GlobalSize)
             return false;
+
+        // Error bars are found one order higher.
+        order ??= limits.HasGoals ? space.Order + 1 : null;
         double unknowns = order is { } higher ? MeshSize.Of(mesh).Unknowns(higher, space.Fields) : dofs;
         obstacle =
             new Footprint(mesh.Dimension, order ?? space.Order, space.Fields, linear, space.World.Sum(mesh.CellCount), unknowns)

@@ -4,11 +4,11 @@ using MathNet.Numerics.LinearAlgebra.Double;
 
 namespace LsFemMpi.Elements;
 
-/// <summary>A hierarchical basis of P_k. Its quantities are the value and then the gradient.</summary>
+/// <summary>A hierarchical basis of P_k, for k up to 4. Its quantities are the value and then the gradient.</summary>
 internal sealed class Lagrange : Element
 {
-    // Each function is a product of barycentric coordinates, less a second product if there is one.
-    private readonly List<(int[] Product, int[]? Less)> functions = [];
+    // Each function is a sum of multiples of products of barycentric coordinates.
+    private readonly List<Term[]> functions = [];
 
     private Matrix<double>? fromNodes;
 
@@ -16,29 +16,44 @@ internal sealed class Lagrange : Element
         : base(dimension, order)
     {
         // Gauss-Lobatto points, at which interpolation errs least.
-        double inner = (1 - 1 / Math.Sqrt(5)) / 2;
+        double inner = (1 - Math.Sqrt(order == 3 ? 1.0 / 5 : 3.0 / 7)) / 2;
         var nodes = new List<double[]>();
-        void Add(int[] product, int[]? less, int[] part, params double[] weights)
+
+        // The function is the part's bubble times some terms.
+        void Add(int[] part, double[] node, params Term[] terms)
         {
-            functions.Add((product, less));
+            functions.Add(terms.Length == 0
+                ? [new(1, part)]
+                : Array.ConvertAll(terms, term => term with { Corners = [.. part, .. term.Corners] }));
             nodes.Add(new double[dimension + 1]);
             for (int i = 0; i < part.Length; i++)
-                nodes[^1][part[i]] = weights[i];
+                nodes[^1][part[i]] = node[i];
         }
 
         foreach (int[] corner in Simplex.Parts(dimension, 0))
-            Add(corner, null, corner, 1);
+            Add(corner, [1]);
         foreach (int[] edge in order >= 2 ? Simplex.Parts(dimension, 1) : [])
         {
-            Add(edge, null, edge, order == 2 ? [0.5, 0.5] : [1 - inner, inner]);
-            if (order == 3)
-                Add([.. edge, edge[0]], [.. edge, edge[1]], edge, inner, 1 - inner);
+            (int a, int b) = (edge[0], edge[1]);
+            Add(edge, order == 2 ? [0.5, 0.5] : [1 - inner, inner]);
+            if (order >= 3)
+                Add(edge, [inner, 1 - inner], new(1, [a]), new(-1, [b]));
+            if (order == 4)
+                Add(edge, [0.5, 0.5], new(1, [a, a]), new(-3, [a, b]), new(1, [b, b]));
         }
 
-        foreach (int[] triangle in order == 3 ? Simplex.Parts(dimension, 2) : [])
-            Add(triangle, null, triangle, 1.0 / 3, 1.0 / 3, 1.0 / 3);
+        foreach (int[] face in order >= 3 ? Simplex.Parts(dimension, 2) : [])
+        {
+            Add(face, order == 3 ? [1.0 / 3, 1.0 / 3, 1.0 / 3] : [0.56, 0.22, 0.22]);
+            if (order < 4)
+                continue;
+            Add(face, [0.22, 0.56, 0.22], new(1, [face[0]]), new(-1, [face[1]]));
+            Add(face, [0.22, 0.22, 0.56], new(1, [face[0]]), new(1, [face[1]]), new(-2, [face[2]]));
+        }
 
-        Groups = new[] { (0, 1), (1, order - 1), (2, 1) }[..order];
+        if (order == 4 && dimension == 3)
+            Add([0, 1, 2, 3], [0.25, 0.25, 0.25, 0.25]);
+        Groups = new[] { (0, 1), (1, order - 1), (2, (order - 1) * (order - 2) / 2), (3, 1) }[..Math.Min(order, dimension + 1)];
         Count = functions.Count;
         Nodes = [.. nodes];
     }
@@ -51,11 +66,12 @@ internal sealed class Lagrange : Element
         var values = new DenseMatrix(Dimension + 1, Count);
         for (int function = 0; function < Count; function++)
         {
-            (int[] product, int[]? less) = functions[function];
-            double[] first = Monomial(point, product);
-            double[]? second = less is null ? null : Monomial(point, less);
-            for (int quantity = 0; quantity <= Dimension; quantity++)
-                values[quantity, function] = first[quantity] - (second?[quantity] ?? 0);
+            foreach ((double factor, int[] corners) in functions[function])
+            {
+                double[] product = Monomial(point, corners);
+                for (int quantity = 0; quantity <= Dimension; quantity++)
+                    values[quantity, function] += factor * product[quantity];
+            }
         }
 
         return values;
@@ -71,4 +87,6 @@ internal sealed class Lagrange : Element
     protected override Matrix<double> Represent(Element source, Func<double[], double[]> inSource, Matrix<double> jacobian) =>
         (fromNodes ??= Interpolation([.. Enumerable.Range(0, Count)]))
         * DenseMatrix.OfRowVectors(Nodes.Select(node => source.Evaluate(inSource(node)).Row(0)));
+
+    private sealed record Term(double Factor, int[] Corners);
 }

@@ -58,7 +58,7 @@ internal sealed record Quadrature(double[][] Points, double[] Weights)
 
     public int Count => Weights.Length;
 
-    /// <summary>A rule on an interval, triangle or tetrahedron that is exact up to <paramref name="degree"/>.</summary>
+    /// <summary>A rule on an interval, triangle or tetrahedron that is exact up to a degree, or the highest there is.</summary>
     public static Quadrature OfDegree(int dimension, int degree)
     {
         if (dimension == 1)
@@ -67,7 +67,7 @@ internal sealed record Quadrature(double[][] Points, double[] Weights)
             return new Quadrature(Array.ConvertAll(gauss.Abscissas, point => new[] { 1 - point, point }), gauss.Weights);
         }
 
-        (List<double[]> points, List<double> weights) = ([], []);
+        (List<double[]> points, List<double> weights, degree) = ([], [], Math.Min(degree, HighestDegree));
         foreach (double[] orbit in Array.Find(Rules, rule => rule.Dimension == dimension && rule.Degree >= degree).Orbits)
         {
             foreach (double[] point in Permutations(orbit[1..]))

@@ -30,6 +30,9 @@ internal sealed unsafe class LinearizedTerm
     /// <summary>The largest relative change that the last linearisation made to one of the stored quantities.</summary>
     public double Change { get; private set; }
 
+    /// <summary>Another kernel at the same points.</summary>
+    public Integral With(CellKernel kernel) => new(Term.Cells, tabulation, kernel);
+
     public double* Stored(int batch) => stored.Start + (long)batch * storedStride;
 
     /// <summary>
@@ -38,7 +41,7 @@ internal sealed unsafe class LinearizedTerm
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Linearize(State state, double[] descent)
     {
-        var integral = new Integral(Term.Cells, tabulation, state.Load < 1 ? Term.Form.PartLoad : Term.Form.Linearization);
+        Integral integral = With(state.Load < 1 ? Term.Form.PartLoad : Term.Form.Linearization);
         int length = integral.RowLength;
         Array.Clear(squaredChanges);
         Array.Clear(squaredSizes);

@@ -34,6 +34,8 @@ internal sealed class ResidualForm
     private CellKernel? action;
     private CellKernel? remainder;
     private CellKernel? linearizedDensity;
+    private CellKernel? adjoint;
+    private CellKernel? tested;
 
     public ResidualForm(
         Pullback pullback, IReadOnlyList<Residual> residuals, IReadOnlyList<Field> fields, VirtualWork? virtualWork = null)
@@ -91,6 +93,19 @@ internal sealed class ResidualForm
                 new CellKernel(pullback, [Square([.. after.Select((entry, row) => entry - entries[row] - Changes[row])])]);
         }
     }
+
+    /// <summary>The integrand of the descent -R'ᵀR times the other field.</summary>
+    public CellKernel Tested => tested ??= new CellKernel(
+        pullback, [-graph.Sum(Weighted(Counted(entries)).Zip(Changes, (entry, change) => entry * change)) - WorkOnOther]);
+
+    /// <summary>Tests with the derivative of <see cref="Tested"/> by all fields, also the held ones, but without R''.</summary>
+    public CellKernel Adjoint => adjoint ??= new CellKernel(pullback, [], graph.Gradient(
+        [.. entries, WorkOnOther], [.. Weighted(Counted(Changes)).Select(change => -change), -graph.One], symbols.Current.All));
+
+    /// <summary>Whether it has functions of the position, which a rule may not resolve.</summary>
+    public bool HasData => Graph.DependsOn([.. entries, .. work], symbols.Position);
+
+    private Node WorkOnOther => graph.Sum(work.Zip(symbols.Other.All, (factor, variable) => factor * variable));
 
     // R' times the step, and the nodes that are stored for it.
     private Node[] Changes => (jacobian ??= Differentiate()).Changes;

@@ -101,6 +101,15 @@ internal sealed record QuantityEntry(string Name, Formula Value, QuantityKind Ki
     /// <summary>For <see cref="QuantityKind.At"/>.</summary>
     public double[] Point { get; init; } = [];
 
+    /// <summary>The relative error to which the mesh is refined.</summary>
+    public double? Tolerance { get; init; }
+
+    /// <summary>Whether its error is estimated.</summary>
+    public bool HasBar { get; init; } = true;
+
+    /// <summary>Whether it is taken at one point, which may be that of an extreme.</summary>
+    public bool IsPointwise => Kind is not (QuantityKind.Integral or QuantityKind.Mean);
+
     /// <summary>For the other kinds: a boundary, a region or <see cref="Everywhere"/>.</summary>
     public string Over { get; init; } = Everywhere;
 }

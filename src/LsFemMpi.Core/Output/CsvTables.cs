@@ -47,6 +47,8 @@ internal static class CsvTables
     {
         foreach (var (name, quantity) in quantities)
             table.Add($"quantities.{name}", quantity.Value);
+        foreach (var (name, quantity) in quantities)
+            table.Add($"errors.{name}", quantity.Error);
     }
 
     // The prefix also keeps a spreadsheet from taking a user's name for a formula.

@@ -32,7 +32,12 @@ internal sealed class LevelTable
 
         // Any more are in the summary, and in the files.
         foreach (string name in first.Quantities.Keys.Take(MostQuantities))
+        {
             Add(Excerpt.Of(name, 16), 12, "g6", level => level.Quantities.TryGetValue(name, out double value) ? value : null);
+            if (first.Requested.GetValueOrDefault(name)?.Error is not null)
+                Add("±", 7, "g2", level => level.Requested.GetValueOrDefault(name)?.Error);
+        }
+
         Add("Newton", 0, "0", level => level.NewtonIterations);
         Add("CG", 5, "0", level => level.LinearIterations);
         Add("seconds", 8, "0.00", level => level.Seconds.Values.Sum());

@@ -126,7 +126,7 @@ internal sealed class ResultJson
     }
 
     private void WriteQuantities(IReadOnlyDictionary<string, QuantityResult> quantities) =>
-        WriteRecords("quantities", quantities, quantity => [("value", quantity.Value)]);
+        WriteRecords("quantities", quantities, quantity => [("value", quantity.Value), ("error", quantity.Error)]);
 
     // A table without entries is left out.
     private void WriteRecords<T>(string table, IReadOnlyDictionary<string, T> records, Func<T, List<(string, double?)>> figures)

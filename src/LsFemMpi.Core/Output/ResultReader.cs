@@ -74,7 +74,13 @@ internal static class ResultReader
     private static double Number(JsonElement json, string name) => Number(json.GetProperty(name));
 
     private static Dictionary<string, QuantityResult> Quantities(JsonElement json) =>
-        Records(json, "quantities", quantity => new QuantityResult { Value = Number(quantity, "value") });
+        Records(json, "quantities", quantity => new QuantityResult
+        {
+            Value = Number(quantity, "value"),
+            Error = quantity.TryGetProperty("error", out JsonElement error)
+                ? double.MinNumber(Number(error), double.PositiveInfinity)
+                : null,
+        });
 
     private static Dictionary<string, T> Records<T>(JsonElement json, string name, Func<JsonElement, T> read) =>
         json.TryGetProperty(name, out JsonElement table)

@@ -26,7 +26,9 @@ internal static class RunSummary
         if (result.Levels is not [.., var last])
             return rows;
         foreach (var (name, quantity) in result.Quantities)
-            rows.Add([name, Number(quantity.Value)]);
+            rows.Add([name, quantity.Error is { } bar ? Uncertain.Text(quantity.Value, bar) : Number(quantity.Value)]);
+        if (last.Time is not null && result.Quantities.Values.Any(quantity => quantity.Error is not null))
+            rows.Add(["error bars", "are of the last step's error in space, without the error in time or that of earlier steps"]);
         foreach (var (name, value) in result.Probes)
             rows.Add([$"{physics.Primary.Name} at {name}", Vector(value)]);
         string flux = physics.Fields.Length > 1 ? $"flux {physics.Primary.Flux}" : "flux";

@@ -46,7 +46,10 @@ internal sealed class PhysicsResolver(CheckedSettings settings, FileLocator file
     {
         const string Example = "as in { value = \"u\", at = [0.5, 0.5] } or { value = \"u\", max = \"everywhere\" }.";
         Setting value = entry["value"] ?? throw entry.Place.Error($"this has no value. Give a formula, {Example}");
-        Setting[] where = [.. entry.Keys.Where(setting => setting != value)];
+        (Setting? tolerance, Setting? error) = (entry["tolerance"], entry["error"]);
+        if (tolerance is not null && error is { Flag: false })
+            throw error.Place.Error("a tolerance needs the estimated error. Remove one of the two keys.");
+        Setting[] where = [.. entry.Keys.Except([value, tolerance, error]).OfType<Setting>()];
         if (where.Length != 1)
         {
             throw (where.ElementAtOrDefault(1)?.Place ?? entry.Place).Error(
@@ -56,7 +59,11 @@ internal sealed class PhysicsResolver(CheckedSettings settings, FileLocator file
         if (physics.Define(SystemContext.Plain).Any(system => system.Integrals.ContainsKey(entry.Name)))
             throw entry.Place.Error($"{physics.Title} reports a quantity of this name itself. Give yours another.");
         var quantity =
-            new QuantityEntry(entry.Name, value.Formula, Enum.Parse<QuantityKind>(where[0].Path[^1], true), where[0].Place);
+            new QuantityEntry(entry.Name, value.Formula, Enum.Parse<QuantityKind>(where[0].Path[^1], true), where[0].Place)
+            {
+                Tolerance = tolerance?.Number,
+                HasBar = error?.Flag ?? true,
+            };
         return quantity.Kind == QuantityKind.At
             ? quantity with { Point = Array.ConvertAll(where[0].Items, coordinate => (double)coordinate.Content!) }
             : quantity with { Over = where[0].Text };

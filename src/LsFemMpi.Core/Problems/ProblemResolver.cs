@@ -1,5 +1,6 @@
 using LsFemMpi.Adaptivity;
 using LsFemMpi.Meshes;
+using LsFemMpi.Models;
 using LsFemMpi.Quantities;
 using LsFemMpi.Solvers;
 using LsFemMpi.Studies;
@@ -17,15 +18,16 @@ internal sealed class ProblemResolver(ProblemSource source, CheckedSettings sett
     public ResolvedProblem Resolve()
     {
         settings.Get("format");
+        Physics physics = new PhysicsResolver(settings, files).Resolve();
         var study = new Study(
-            new PhysicsResolver(settings, files).Resolve(),
+            physics,
             Mesh() with
             {
                 Refinements = (int)settings.Get("mesh.refine").Number,
                 RefinementsPlace = settings.Get("mesh.refine").Place,
             },
             (int)settings.Get("order").Number,
-            Refinement(),
+            Refinement(hasGoals: physics.Quantities.Any(quantity => quantity.Tolerance is not null)),
             new SolverSettings(
                 settings.Get("solver.tolerance").Number,
                 Choice<LinearSolverKind>(settings.Get("solver.linear")),
@@ -54,9 +56,11 @@ internal sealed class ProblemResolver(ProblemSource source, CheckedSettings sett
             : files.Mesh(file);
     }
 
-    private RefinementSettings Refinement()
+    private RefinementSettings Refinement(bool hasGoals)
     {
-        Setting mode = settings.Get("refinement.mode");
+        Setting mode = hasGoals
+            ? settings.Find("refinement.mode") ?? settings.Assume("refinement.mode", "adaptive")
+            : settings.Get("refinement.mode");
         RefinementMode chosen = Choice<RefinementMode>(mode);
 
         // Switching the mode with --set leaves the file's keys for other modes behind, and that is no mistake.
@@ -83,8 +87,12 @@ internal sealed class ProblemResolver(ProblemSource source, CheckedSettings sett
         {
             Leaps = settings.Find("refinement.leaps")?.Flag ?? true,
             LevelsPlace = settings.Find("refinement.levels")?.Place ?? default,
+            HasGoals = hasGoals,
         };
-        return refines && refinement is { Tolerance: null, RelativeTolerance: null, Levels: null, MaxDofs: null }
+
+        // The inexact Newton method refines by the functional alone.
+        bool endsByGoals = hasGoals && chosen != RefinementMode.InexactNewton;
+        return refines && !endsByGoals && refinement is { Tolerance: null, RelativeTolerance: null, Levels: null, MaxDofs: null }
             ? refinement with { MaxDofs = (long)settings.Assume("refinement.max_dofs", Keys.DefaultMaxDofs).Number }
             : refinement;
     }

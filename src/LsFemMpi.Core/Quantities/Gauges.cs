@@ -1,4 +1,3 @@
-using LsFemMpi.Elements;
 using LsFemMpi.Formulas;
 using LsFemMpi.LeastSquares;
 using LsFemMpi.Meshes;
@@ -9,6 +8,9 @@ namespace LsFemMpi.Quantities;
 
 /// <summary>A point at which the primary field is reported.</summary>
 internal sealed record Probe(Place Place, string Name, double[] Point);
+
+/// <summary>A quantity's value, its derivative by each owned dof, and the point at which it is taken, if there is one.</summary>
+internal sealed record Reading(double Value, double[] Derivative, double[]? Point);
 
 /// <summary>Reads probes, fluxes and quantities off the solutions on one mesh. All members are collective.</summary>
 internal sealed class Gauges(Domain domain, IReadOnlyList<Probe> probes)
@@ -49,8 +51,7 @@ internal sealed class Gauges(Domain domain, IReadOnlyList<Probe> probes)
     /// <exception cref="InputException">A formula is wrong.</exception>
     public Dictionary<string, double> Quantities(State state, bool hasFluxes = true)
     {
-        Node[] fluxes =
-            model.Symbols.Current.Of(model.Symbols.Fields.Where(field => field.Family == ElementFamily.RaviartThomas));
+        Node[] fluxes = model.Symbols.Current.Of(model.Unknowns.Select(unknown => unknown.Flux).OfType<Field>());
         var values = new Dictionary<string, double>();
         foreach (QuantityEntry quantity in model.Physics.Quantities)
         {
@@ -76,6 +77,57 @@ internal sealed class Gauges(Domain domain, IReadOnlyList<Probe> probes)
         material => derive(ValueOf(quantity, material)),
         state);
 
+    /// <summary>One quantity.</summary>
+    public double Measure(QuantityEntry quantity, State state) =>
+        Measure(quantity, material => ValueOf(quantity, material), state);
+
+    /// <summary>The same with its derivative. That of an extreme is the derivative at its place.</summary>
+    public Reading Read(QuantityEntry quantity, State state)
+    {
+        (Space space, Func<Material, Node> value) = (domain.Space, material => ValueOf(quantity, material));
+        if (quantity.Kind == QuantityKind.At)
+            return new(Measure(quantity, state), SiteOf(quantity.Point).Differentiate(value, state), quantity.Point);
+        IReadOnlyList<Part> parts = PartsOf(quantity.Over);
+        if (!quantity.IsPointwise)
+        {
+            double size =
+                quantity.Kind == QuantityKind.Mean ? domain.Integrate(parts, 1, _ => [model.Symbols.Graph.One], state)[0] : 1;
+            double[] derivative = Array.ConvertAll(domain.Differentiate(parts, value, state), entry => entry / size);
+            return new(Measure(quantity, state), derivative, null);
+        }
+
+        (double height, MeshPoint place, int facet) = Maximum.Find(domain, parts, its => SignOf(quantity) * value(its), state);
+        (double[] gradient, double[]? point) = (space.NewVector(), null);
+        if (place.Rank == space.World.Rank && place.Cell >= 0)
+        {
+            Node there = value(model.MaterialOf(space.Mesh.CellLabels[place.Cell]));
+            PointSite.AddDerivative(
+                domain, new CellSet(space, [place.Cell], facet), Tabulation.At(place.Barycentric), there, state, gradient);
+            point = new Patch(space.Mesh, [place.Cell]).Points([place.Barycentric])[..space.Mesh.Dimension];
+        }
+
+        space.Exchange.AddToOwners(gradient, 1);
+        return new(SignOf(quantity) * height, gradient, space.World.Broadcast(point ?? [], place.Rank));
+    }
+
+    /// <summary>Not collective. For an extreme, the largest value on each cell of an expression in its formula.</summary>
+    /// <remarks>A minimum's formula is negated.</remarks>
+    public double[] ByCell(QuantityEntry quantity, Func<Node, Node> derive, State state) => Maximum.ByCell(
+        domain, PartsOf(quantity.Over), material => derive(SignOf(quantity) * ValueOf(quantity, material)), state);
+
+    /// <summary>Whether a quantity has gradients or fluxes, which may be infinite where the energy is not.</summary>
+    public bool HasDerivatives(QuantityEntry quantity)
+    {
+        IEnumerable<Node> values = model.Unknowns.SelectMany(unknown => model.Symbols.Current[unknown.Value].Values);
+        IEnumerable<Material> materials = quantity.Kind == QuantityKind.At
+            ? SiteOf(quantity.Point).Materials
+            : PartsOf(quantity.Over).Select(part => part.Material);
+        return domain.Space.World.Any(
+            Graph.DependsOn(materials.Select(material => ValueOf(quantity, material)), model.Symbols.Current.All.Except(values)));
+    }
+
+    private static double SignOf(QuantityEntry quantity) => quantity.Kind == QuantityKind.Min ? -1 : 1;
+
     private Node ValueOf(QuantityEntry quantity, Material material) =>
         material.Reporting(withNormal: BoundaryGroup(quantity.Over) >= 0).Evaluate(quantity.Value, 0)[0];
 
@@ -86,12 +138,8 @@ internal sealed class Gauges(Domain domain, IReadOnlyList<Probe> probes)
         IReadOnlyList<Part> parts = PartsOf(quantity.Over);
         Dictionary<Material, Node> values =
             domain.Space.World.Together(() => parts.Select(part => part.Material).Distinct().ToDictionary(each => each, value));
-        if (quantity.Kind is QuantityKind.Max or QuantityKind.Min)
-        {
-            double sign = quantity.Kind == QuantityKind.Max ? 1 : -1;
-            return sign * Maximum.Of(domain, parts, material => sign * values[material], state) + 0.0;
-        }
-
+        if (quantity.IsPointwise)
+            return SignOf(quantity) * Maximum.Of(domain, parts, material => SignOf(quantity) * values[material], state) + 0.0;
         double[] integrals = domain.Integrate(parts, 2, material => [values[material], model.Symbols.Graph.One], state, more: 2);
         return quantity.Kind == QuantityKind.Mean ? integrals[0] / integrals[1] : integrals[0];
     }

@@ -1,9 +1,14 @@
 using LsFemMpi.Formulas;
 using LsFemMpi.LeastSquares;
+using LsFemMpi.Meshes;
 using LsFemMpi.Models;
+using LsFemMpi.Parallel;
 using LsFemMpi.Spaces;
 
 namespace LsFemMpi.Quantities;
+
+/// <summary>A largest value, and where it is taken: in a cell, or on the facet with that number.</summary>
+internal sealed record Peak(double Height, MeshPoint Place, int Facet);
 
 /// <summary>Finds the largest value of an expression, wherever in a cell it lies.</summary>
 /// <remarks>
@@ -23,31 +28,62 @@ internal static class Maximum
     private static readonly double[] Radii = [1.0 / 8, 1.0 / 32, 1.0 / 128, 1.0 / 512];
 
     /// <summary>Collective. NaN if the expression is undefined at a sample.</summary>
-    public static double Of(Domain domain, IEnumerable<Part> parts, Func<Material, Node> value, State state)
+    public static double Of(Domain domain, IEnumerable<Part> parts, Func<Material, Node> value, State state) =>
+        Find(domain, parts, value, state).Height;
+
+    /// <summary>Collective. The same with its place.</summary>
+    public static Peak Find(Domain domain, IEnumerable<Part> parts, Func<Material, Node> value, State state)
     {
-        var candidates = new PriorityQueue<Candidate, double>();
-        double best = double.NegativeInfinity;
+        (Communicator world, var candidates) = (domain.Space.World, new PriorityQueue<Candidate, double>());
+        var own = new Highest();
         foreach (Part part in parts)
-            best = Math.Max(best, Sample(domain, part, value(part.Material), state, candidates));
-        bool isFinite = domain.Space.World.All(!double.IsNaN(best));
-        best = domain.Space.World.Max(isFinite ? best : 0);
+            Sample(domain, part, value(part.Material), state, candidates, own);
+        bool isFinite = world.All(!own.IsUndefined);
+        double sampled = world.Max(own.Height);
         (Candidate, (double[], double))[] highest =
         [
-            .. candidates.UnorderedItems.Where(item => isFinite && item.Priority > best)
+            .. candidates.UnorderedItems.Where(item => isFinite && item.Priority > sampled)
                 .Select(item => (item.Element, Top: item.Element.Lattice.Climb(item.Element.Samples)))
                 .OrderByDescending(each => each.Top.Height).Take(MostPolished),
         ];
         foreach ((Candidate candidate, (double[] top, _)) in highest)
-            best = double.MaxNumber(best, Polish(domain, candidate, top, state));
-        return isFinite ? domain.Space.World.Max(best) : double.NaN;
+            Polish(domain, candidate, top, state, own);
+        double best = world.Max(own.Height);
+        int rank = (int)world.Min(own.Height == best ? world.Rank : world.Size - 1);
+        int[] where = world.Broadcast([own.Cell, own.Facet], rank);
+        return new Peak(isFinite ? best : double.NaN, new MeshPoint(rank, where[0], world.Broadcast(own.Point, rank)), where[1]);
     }
 
-    private static unsafe double Sample(
-        Domain domain, Part part, Node value, State state, PriorityQueue<Candidate, double> candidates)
+    /// <summary>For each cell, the largest of an expression's samples there; minus infinity outside the parts.</summary>
+    public static unsafe double[] ByCell(Domain domain, IEnumerable<Part> parts, Func<Material, Node> value, State state)
     {
-        var lattice = Lattice.Of(domain.Space.Mesh.Dimension, domain.Space.Order + 1, part.Cells.Facet);
+        var largest = new double[domain.Space.Mesh.CellCount];
+        Array.Fill(largest, double.NegativeInfinity);
+        foreach ((Material material, CellSet cells) in parts)
+        {
+            Integral integral = domain.Forms.Values(cells, LatticeOn(cells).Tabulation, [value(material)]);
+            integral.ForEachBatch(state, batch =>
+            {
+                ReadOnlySpan<int> own = cells.CellsOf(batch);
+                for (int slot = 0; slot < integral.RowLength; slot++)
+                {
+                    ref double target = ref largest[own[Math.Min(slot % Kernel.Lanes, own.Length - 1)]];
+                    target = double.MaxNumber(target, integral.Values[slot]);
+                }
+            });
+        }
+
+        return largest;
+    }
+
+    private static Lattice LatticeOn(CellSet cells) => Lattice.Of(cells.Space.Mesh.Dimension, cells.Space.Order + 1, cells.Facet);
+
+    private static unsafe void Sample(
+        Domain domain, Part part, Node value, State state, PriorityQueue<Candidate, double> candidates, Highest best)
+    {
+        Lattice lattice = LatticeOn(part.Cells);
         Integral integral = domain.Forms.Values(part.Cells, lattice.Tabulation, [value]);
-        (double best, double[] samples) = (double.NegativeInfinity, new double[integral.Points]);
+        var samples = new double[integral.Points];
         integral.ForEachBatch(state, batch =>
         {
             for (int lane = 0; lane < part.Cells.CellsOf(batch).Length; lane++)
@@ -59,18 +95,20 @@ internal static class Maximum
                     (low, high) = (Math.Min(low, samples[point]), Math.Max(high, samples[point]));
                 }
 
-                (best, double bound) = (Math.Max(best, high), high + Overshoot * (high - low));
-                if (!(bound > best))
+                (int cell, double bound) = (part.Cells.CellsOf(batch)[lane], high + Overshoot * (high - low));
+                best.IsUndefined |= double.IsNaN(high);
+                if (high > best.Height)
+                    best.Offer(high, cell, part.Cells.Facet, lattice.Points[Array.IndexOf(samples, high)]);
+                if (!(bound > best.Height))
                     continue;
-                candidates.Enqueue(new(part.Cells.CellsOf(batch)[lane], part.Cells.Facet, value, lattice, [.. samples]), bound);
+                candidates.Enqueue(new(cell, part.Cells.Facet, value, lattice, [.. samples]), bound);
                 if (candidates.Count > MostClimbed)
                     candidates.Dequeue();
             }
         });
-        return best;
     }
 
-    private static unsafe double Polish(Domain domain, Candidate candidate, double[] top, State state)
+    private static unsafe void Polish(Domain domain, Candidate candidate, double[] top, State state, Highest best)
     {
         var cell = new CellSet(domain.Space, [candidate.Cell], candidate.Facet);
         double[] ValuesAt(params double[][] points)
@@ -80,12 +118,14 @@ internal static class Maximum
             integral.ForEachBatch(state, _ =>
             {
                 for (int point = 0; point < values.Length; point++)
+                {
                     values[point] = integral.Values[point * Kernel.Lanes];
+                    best.Offer(values[point], candidate.Cell, candidate.Facet, points[point]);
+                }
             });
             return values;
         }
 
-        double best = double.NegativeInfinity;
         foreach (double radius in Radii)
         {
             // The simplex in which no coordinate is more than the radius below the top's.
@@ -93,10 +133,30 @@ internal static class Maximum
             double size = 1 - least.Sum();
             double[] InCell(double[] point) => [.. least.Zip(point, (low, coordinate) => low + size * coordinate)];
             double[] samples = ValuesAt(Array.ConvertAll(candidate.Lattice.Points, InCell));
-            (best, top) = (samples.Aggregate(best, double.MaxNumber), InCell(candidate.Lattice.Climb(samples).Point));
+            top = InCell(candidate.Lattice.Climb(samples).Point);
         }
 
-        return double.MaxNumber(best, ValuesAt(top)[0]);
+        ValuesAt(top);
+    }
+
+    // A rank's highest sample so far.
+    private sealed class Highest
+    {
+        public double Height { get; private set; } = double.NegativeInfinity;
+
+        public int Cell { get; private set; } = -1;
+
+        public int Facet { get; private set; }
+
+        public double[] Point { get; private set; } = [];
+
+        public bool IsUndefined { get; set; }
+
+        public void Offer(double height, int cell, int facet, double[] point)
+        {
+            if (height > Height)
+                (Height, Cell, Facet, Point) = (height, cell, facet, point);
+        }
     }
 
     private sealed record Candidate(int Cell, int Facet, Node Value, Lattice Lattice, double[] Samples);

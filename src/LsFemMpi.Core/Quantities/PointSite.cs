@@ -14,13 +14,26 @@ internal sealed class PointSite
     private const double OnFacet = 1e-6;
 
     private readonly Domain domain;
-    private readonly List<(Material Material, CellSet Cell, Tabulation Point)> touching = [];
+    private readonly List<(int Material, CellSet Cell, Tabulation Point)> touching = [];
 
     /// <summary>Collective. A point outside the mesh stands for the nearest one in it.</summary>
     public PointSite(Domain domain, double[] point)
     {
         (this.domain, Mesh mesh) = (domain, domain.Space.Mesh);
-        MeshPoint found = Locator.Find(mesh, point, mustBeInside: false)!;
+        foreach ((int cell, double[] barycentric) in CellsAt(mesh, point))
+        {
+            int material = domain.Model.MaterialIndex(mesh.CellLabels[cell]);
+            touching.Add((material, new CellSet(domain.Space, [cell], Patch.WholeCell), Tabulation.At(barycentric)));
+        }
+    }
+
+    /// <summary>Those of this rank's cells.</summary>
+    public IEnumerable<Material> Materials => touching.Select(each => domain.Model.Materials[each.Material]);
+
+    /// <summary>Collective. This rank's cells that touch a point, with its coordinates in each.</summary>
+    public static List<(int Cell, double[] Barycentric)> CellsAt(Mesh mesh, double[] point)
+    {
+        (MeshPoint found, List<(int, double[])> cells) = (Locator.Find(mesh, point, mustBeInside: false)!, []);
         int[] corners = [.. Enumerable.Range(0, mesh.Corners).Where(corner => found.Barycentric[corner] > OnFacet)];
         long[] ids = mesh.World.Broadcast(
             found.Rank == mesh.World.Rank
@@ -39,9 +52,10 @@ internal sealed class PointSite
             var barycentric = new double[mesh.Corners];
             for (int i = 0; i < places.Length; i++)
                 barycentric[places[i]] = found.Barycentric[corners[i]] / total;
-            Material material = domain.Model.MaterialOf(mesh.CellLabels[cell]);
-            touching.Add((material, new CellSet(domain.Space, [cell], Patch.WholeCell), Tabulation.At(barycentric)));
+            cells.Add((cell, barycentric));
         }
+
+        return cells;
     }
 
     /// <summary>Collective.</summary>
@@ -65,15 +79,37 @@ internal sealed class PointSite
 
     /// <summary>Collective. The mean over the touching cells; between materials, of the one where it is largest.</summary>
     /// <exception cref="InputException">From <paramref name="entries"/>.</exception>
-    public unsafe double[] Evaluate(Func<Material, Node[]> entries, State state)
+    public double[] Evaluate(Func<Material, Node[]> entries, State state) => Choose(entries, state).Mean;
+
+    /// <summary>Collective. The derivative of that by each dof, in its owned part.</summary>
+    public double[] Differentiate(Func<Material, Node> value, State state)
+    {
+        (int chosen, double count, _) = Choose(material => [value(material)], state);
+        double[] gradient = domain.Space.NewVector();
+        foreach ((int material, CellSet cell, Tabulation point) in touching.Where(each => each.Material == chosen))
+            AddDerivative(domain, cell, point, value(domain.Model.Materials[material]), state, gradient);
+        domain.Space.Exchange.AddToOwners(gradient, 1);
+        return Array.ConvertAll(gradient, entry => entry / count);
+    }
+
+    /// <summary>Adds the derivative of an expression at a point of one cell to this rank's share of a vector.</summary>
+    public static void AddDerivative(Domain domain, CellSet cell, Tabulation point, Node value, State state, double[] gradient)
+    {
+        // The cell fills all lanes of its batch.
+        Symbols symbols = domain.Model.Symbols;
+        Node[] factors = symbols.Graph.Gradient([value], [symbols.Graph.Constant(1.0 / Kernel.Lanes)], symbols.Current.All);
+        domain.Forms.Tests(cell, point, factors).AddTests(state, gradient);
+    }
+
+    private unsafe (int Material, double Cells, double[] Mean) Choose(Func<Material, Node[]> entries, State state)
     {
         (Communicator world, IReadOnlyList<Material> materials) = (domain.Space.World, domain.Model.Materials);
-        Node[][] nodes = world.Together(() => touching.Select(each => entries(each.Material)).ToArray());
+        Node[][] nodes = world.Together(() => touching.Select(each => entries(materials[each.Material])).ToArray());
         int width = 1 + (int)world.Max(nodes.FirstOrDefault()?.Length ?? 0);
         var sums = new double[materials.Count * width];
-        foreach (((Material material, CellSet cell, Tabulation point), Node[] values) in touching.Zip(nodes))
+        foreach (((int material, CellSet cell, Tabulation point), Node[] values) in touching.Zip(nodes))
         {
-            int first = materials.TakeWhile(other => other != material).Count() * width;
+            int first = material * width;
             Integral integral = domain.Forms.Values(cell, point, values);
             integral.ForEachBatch(state, _ =>
             {
@@ -84,7 +120,10 @@ internal sealed class PointSite
         }
 
         world.Sum(sums);
-        return sums.Chunk(width).Where(sum => sum[0] > 0).Select(sum => Array.ConvertAll(sum[1..], total => total / sum[0]))
-            .MaxBy(mean => mean.Sum(entry => entry * entry))!;
+        double[][] byMaterial = [.. sums.Chunk(width)];
+        double[] MeanIn(int material) => Array.ConvertAll(byMaterial[material][1..], total => total / byMaterial[material][0]);
+        int chosen = Enumerable.Range(0, materials.Count).Where(material => byMaterial[material][0] > 0)
+            .MaxBy(material => MeanIn(material).Sum(entry => entry * entry));
+        return (chosen, byMaterial[chosen][0], MeanIn(chosen));
     }
 }

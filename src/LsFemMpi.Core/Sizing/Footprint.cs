@@ -17,11 +17,11 @@ internal sealed record Footprint(
     private const double FillExponent2D = 0.08;
     private const double FillExponent3D = 1.0 / 3;
 
-    // Peak bytes for each unknown, for the orders 1, 2 and 3. A factor's are those of one scalar field with its flux.
-    private static readonly double[] MultigridBytes2D = [1100, 600, 400];
-    private static readonly double[] MultigridBytes3D = [1400, 600, 400];
-    private static readonly double[] DirectBytes2D = [2100, 2800, 4200];
-    private static readonly double[] DirectBytes3D = [5100, 7500, 13000];
+    // Peak bytes for each unknown, by order. A factor's are those of one scalar field with its flux.
+    private static readonly double[] MultigridBytes2D = [1100, 600, 400, 400];
+    private static readonly double[] MultigridBytes3D = [1400, 600, 400, 400];
+    private static readonly double[] DirectBytes2D = [2100, 2800, 4200, 6000];
+    private static readonly double[] DirectBytes3D = [5100, 7500, 13000, 20000];
 
     /// <summary>The peak over all ranks, without <see cref="BytesPerRank"/>.</summary>
     public double Bytes => Unknowns * (Solver, Dimension) switch

@@ -21,6 +21,7 @@ internal static class Conservation
     // No balance is bought for more than this times F. That happens where the loads themselves do not quite balance.
     private const double MostRise = 4;
     private const int MostRounds = 8;
+    private const double Rough = 0.1;
 
     /// <summary>Collective. With weights of the user's, the minimiser is what was asked for, and stays.</summary>
     public static Level Enforce(Level solved, Domain domain, Stages stages)
@@ -41,7 +42,7 @@ internal static class Conservation
                 double[] gradient = domain.Differentiate(laws[law].Parts, laws[law].Defect, solved.State);
                 if (Follows(domain.Space, gradient, used))
                     continue;
-                double[] direction = newton.Response(gradient);
+                double[] direction = newton.Response(gradient, energy => Rough * energy);
                 double rise = defects[law] * defects[law] / Product(domain.Space, gradient, direction);
                 if (rise >= 0 && rise < MostRise * solved.Estimate.Minimized)
                     used.Add(new Lever(law, gradient, direction));

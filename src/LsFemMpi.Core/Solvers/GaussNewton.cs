@@ -71,6 +71,19 @@ internal sealed class GaussNewton : IDisposable
     /// <summary>The last step, with its ghosts.</summary>
     public double[] Step { get; }
 
+    /// <summary>-R'ᵀR at the last linearisation, in its owned part. Empty before the first.</summary>
+    public ReadOnlySpan<double> Descent => descent.AsSpan(0, functional.Drift > 0 ? space.OwnedSize : 0);
+
+    /// <summary>The operator's diagonal.</summary>
+    public double[] Diagonal
+    {
+        get
+        {
+            linear.Prepare();
+            return linear.Diagonal;
+        }
+    }
+
     /// <summary>An energy has no residual to judge its steps by, and takes this F instead. Zero if not known yet.</summary>
     public double Reference { get; set; }
 
@@ -150,17 +163,16 @@ internal sealed class GaussNewton : IDisposable
         return (search, search.Advance(tolerance, repairs ? TryRepair : null));
     }
 
-    /// <summary>
-    /// Roughly (R'ᵀR')⁻¹ times a gradient, which is overwritten: the cheapest way for F to change that functional.
-    /// </summary>
-    public double[] Response(double[] gradient)
+    /// <summary>(R'ᵀR')⁻¹ times a gradient, which is overwritten: the cheapest way for F to change that functional.</summary>
+    /// <param name="gradient">The gradient.</param>
+    /// <param name="allowed">The squared error in energy that may be left, given the squared energy so far.</param>
+    public double[] Response(double[] gradient, Func<double, double> allowed)
     {
-        const double Rough = 0.1;
         double[] response = space.NewVector();
         foreach (DofMap held in space.Maps.Where(map => !problem.Fields.Contains(map.Field)))
             gradient.AsSpan(held.FirstOwned, held.OwnedSize).Clear();
         linear.Prepare();
-        linear.Solve(gradient, response, decrease => Rough * decrease);
+        linear.Solve(gradient, response, allowed);
         space.UpdateGhosts(response);
         return response;
     }

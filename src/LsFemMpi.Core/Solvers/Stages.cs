@@ -41,6 +41,9 @@ internal sealed class Stages : IDisposable
 
     public int Degree { get; }
 
+    /// <summary>In the order in which they are solved.</summary>
+    public IReadOnlyList<GaussNewton> All => stages;
+
     /// <summary>The one stage of a model without an energy.</summary>
     public GaussNewton Only => stages.Single();
 

@@ -27,7 +27,7 @@ public sealed record QuantityResult
     /// <summary>Its value.</summary>
     public double Value { get; init; }
 
-    /// <summary>The estimated absolute error of that value, where one was worked out.</summary>
+    /// <summary>The estimated absolute error of that value, where one was worked out. Infinite if it has no limit.</summary>
     public double? Error { get; init; }
 }
 

@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using System.Runtime.CompilerServices;
+using LsFemMpi.Goals;
 using LsFemMpi.LeastSquares;
 using LsFemMpi.Models;
 using LsFemMpi.Parallel;
@@ -49,10 +50,11 @@ internal sealed class RunRecord(Study study, Communicator world, Phases phases)
 
     public void AddNewtonStep(NewtonStepResult step) => result = result with { NewtonSteps = [.. result.NewtonSteps, step] };
 
-    public void AddLevel(Level level, Domain domain, StepCounts counts)
+    public void AddLevel(Level level, Domain domain, StepCounts counts, ErrorBar[] bars)
     {
         Estimate estimate = level.Estimate!;
         ReadOff(level, domain);
+        SetBars(bars, isOfLastLevel: false);
         Dictionary<string, double> integrals = GaugesOn(domain).Integrals(level.State);
         double Relative(double functional, double size, double floor) =>
             functional <= floor && size <= floor ? 0 : Math.Sqrt(functional / size);
@@ -87,6 +89,17 @@ internal sealed class RunRecord(Study study, Communicator world, Phases phases)
         };
         (levels, weights) = (levels.Add(row), study.Overkill ? weights.Add(estimate.Weights) : weights);
         Complete(levels.Count - 1, estimate, level.Model);
+    }
+
+    /// <summary>Gives their errors to the quantities that were last read off, and also to the last row.</summary>
+    public void SetBars(ErrorBar[] bars, bool isOfLastLevel)
+    {
+        var quantities = result.Quantities.ToDictionary();
+        foreach (ErrorBar bar in bars)
+            quantities[bar.Quantity.Name] = quantities[bar.Quantity.Name] with { Error = bar.Error };
+        result = result with { Quantities = quantities };
+        if (isOfLastLevel && levels.Count > resumedLevels)
+            levels = levels.SetItem(levels.Count - 1, levels[^1] with { Requested = quantities });
     }
 
     /// <summary>Gives each level its errors by unknown.</summary>

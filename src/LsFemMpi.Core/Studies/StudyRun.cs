@@ -1,4 +1,5 @@
 using LsFemMpi.Adaptivity;
+using LsFemMpi.Goals;
 using LsFemMpi.LeastSquares;
 using LsFemMpi.Meshes;
 using LsFemMpi.Parallel;
@@ -18,6 +19,7 @@ internal sealed class StudyRun : ILevelObserver, IDisposable
     private readonly Phases phases;
     private readonly RunRecord record;
     private readonly LevelSolver solver;
+    private readonly ErrorBars bars;
     private readonly Refiner refiner;
     private readonly AdaptiveLoop loop;
     private readonly Stagnation stagnation;
@@ -32,13 +34,18 @@ internal sealed class StudyRun : ILevelObserver, IDisposable
         (this.study, this.observer, this.phases) = (study, observer, phases);
         record = new RunRecord(study, world, phases);
         var setup = new Setup(study, phases, Warn);
-        solver = new LevelSolver(study.Solver, phases, observer.Note) { WithoutEnergy = setup.WithoutEnergy };
+        solver = new LevelSolver(study.Solver, phases, observer.Note)
+        {
+            WithoutEnergy = setup.WithoutEnergy,
+            Tightening = study.Refinement.HasGoals ? ErrorBars.Tightening : _ => 1,
+        };
         refiner =
             new Refiner(study.Refinement, study.Solver.Linear, phases) { AfterTransfer = ImplicitEuler.ResampleInitialState };
-        loop = new AdaptiveLoop(study.Refinement, solver, refiner, this);
         stagnation = new Stagnation(study.Solver, phases, Warn);
         Current = setup.FirstLevel(world, earlier);
         FirstMesh = Current.Mesh;
+        bars = new ErrorBars(solver, study.Solver, FirstMesh, phases, Warn);
+        loop = new AdaptiveLoop(study.Refinement, solver, bars, refiner, this);
         foreach (string note in Uniqueness.Notes(Current.Model))
             observer.Note(note);
     }
@@ -102,11 +109,15 @@ internal sealed class StudyRun : ILevelObserver, IDisposable
         }
         finally
         {
-            solver.Release();
+            Dispose();
         }
     }
 
-    public void Dispose() => solver.Dispose();
+    public void Dispose()
+    {
+        bars.Dispose();
+        solver.Dispose();
+    }
 
     void ILevelObserver.Solving(Level guess)
     {
@@ -121,7 +132,8 @@ internal sealed class StudyRun : ILevelObserver, IDisposable
 
         if (study.Overkill)
             level = level with { Earlier = [.. level.Earlier, level.Copy().State.Current] };
-        record.AddLevel(level, solver.Domain, solver.TakeCounts());
+        StepCounts counts = solver.TakeCounts();
+        record.AddLevel(level, solver.Domain, counts, study.Refinement.HasGoals && inexact is null ? bars.Of(level) : []);
         (Current, Last, isSolving, hasFinishedALevel) = (level, level, false, true);
         RestartPoint = PointAt(level, isSolved: inexact is null, inexact);
         using (phases.Enter("output"))
@@ -149,16 +161,33 @@ internal sealed class StudyRun : ILevelObserver, IDisposable
         if (isInexact && from is null or { Inexact: not null })
             Current = new InexactNewton(study.Refinement, solver, refiner, this)
                 .Iterate(Current, from?.Inexact, study.Solver.MaxNewtonSteps);
-        Level? final = from is { IsSolved: true, IsUnbalanced: true } ? Current : null;
+        Level? unbalanced = from is { IsSolved: true, IsUnbalanced: true } ? Current : null;
         Current = from is { IsSolved: true } ? loop.Continue(Current) : loop.Run(Current);
-        shortfall ??= refiner.Shortfall(Current);
+        ErrorBar[] final = bars.Of(Current);
+        record.SetBars(final, isOfLastLevel: true);
+        shortfall ??= refiner.Shortfall(Current, final);
 
         // The restart point keeps the minimiser, so that a run that is taken further goes on as an unbroken one.
-        Level conserved = ReferenceEquals(final, Current) ? Current : solver.Conserved(Current);
-        if (!ReferenceEquals(conserved, Current))
-            record.ReadOff(Last = Current = conserved, solver.Domain);
-        foreach (string warning in Doubts(Current, solver.Domain))
+        if (!ReferenceEquals(unbalanced, Current))
+            final = Conserve(final);
+        foreach (string warning in Doubts(Current, solver.Domain).Concat(final.SelectMany(bar => bar.Warnings)))
             Warn(warning);
+    }
+
+    // Balanced reactions are not worth a quantity's tolerance.
+    private ErrorBar[] Conserve(ErrorBar[] before)
+    {
+        Level conserved = solver.Conserved(Current);
+        if (ReferenceEquals(conserved, Current))
+            return before;
+        record.ReadOff(conserved, solver.Domain);
+        ErrorBar[] after = Array.ConvertAll(before, bar => bar with { Value = record.Quantities[bar.Quantity.Name].Value });
+        if (after.Zip(before).Any(pair => pair.First.Excess > Math.Max(1, pair.Second.Excess)))
+            record.ReadOff(Current, solver.Domain);
+        else
+            (Last, Current, before) = (conserved, conserved, after);
+        record.SetBars(before, isOfLastLevel: false);
+        return before;
     }
 
     private IEnumerable<string> Doubts(Level last, Domain domain) => SolutionChecks.Warnings(domain, last.State)

@@ -1,0 +1,42 @@
+using LsFemMpi.Goals;
+using LsFemMpi.LeastSquares;
+using LsFemMpi.Solvers;
+
+namespace LsFemMpi.Adaptivity;
+
+/// <summary>What the tolerances still ask of refinement.</summary>
+/// <param name="Indicators">Each cell's share of an error that falls as the squared estimator does.</param>
+/// <param name="Gain">The logarithm of the factor by which that error should fall.</param>
+internal sealed record Demand(double[] Indicators, double Gain)
+{
+    // Refinement aims at these fractions of the tolerances. A quantity's error falls less steadily than the estimator.
+    private const double OfTolerance = 0.9;
+    private const double OfGoal = 0.6;
+
+    /// <summary>Collective. Null if the level needs no refinement.</summary>
+    public static Demand? On(Level level, RefinementSettings limits, IEnumerable<ErrorBar> bars)
+    {
+        Estimate estimate = level.Estimate!;
+        List<Demand> open =
+            [.. bars.Where(bar => bar.Excess > 1).Select(bar => new Demand(bar.Indicators, Math.Log(bar.Excess / OfGoal)))];
+        if (!limits.IsMetBy(estimate) && (limits.HasTolerance || !limits.HasGoals))
+        {
+            open.Add(new Demand(
+                estimate.Indicators,
+                Math.Log(estimate.Functional + estimate.Oscillation) - 2 * Math.Log(OfTolerance * limits.Goal(estimate))));
+        }
+
+        if (open.Count < 2)
+            return open.FirstOrDefault();
+
+        // Each counts by how far it is from its tolerance.
+        (var sum, double most) = (new double[level.Mesh.CellCount], open.Max(demand => demand.Gain));
+        foreach ((double[] indicators, double gain) in open)
+        {
+            double total = level.Mesh.World.Sum(indicators.Sum());
+            Spaces.Vectors.Add(sum, total > 0 ? Math.Exp(double.MinNumber(gain - most, 0)) / total : 0, indicators);
+        }
+
+        return new Demand(sum, most);
+    }
+}
