@@ -87,10 +87,11 @@ internal static class Estimator
     public static Errors[] Distances(Domain domain, double[] solution, double[] reference)
     {
         Symbols symbols = domain.Model.Symbols;
-        Node[] densities =
+        Node[] Densities(Material material) =>
             [.. domain.Model.Unknowns.SelectMany(unknown =>
-                ErrorDensities(domain.Model, unknown, field => symbols.Other[field].All))];
-        return [.. domain.Integrate(densities, new State(solution) { Other = reference }).Chunk(3)
+                ErrorDensities(domain.Model, material, unknown, field => symbols.Other[field].All))];
+        var state = new State(solution) { Other = reference };
+        return [.. domain.Integrate(domain.Regions, 3 * domain.Model.Unknowns.Length, Densities, state).Chunk(3)
             .Select(three => new Errors(three[0], three[1], three[2]))];
     }
 
@@ -110,25 +111,26 @@ internal static class Estimator
         return
         [
             unknown.Flux is { } flux
-                ? weighting.OfFlux * symbols.SumOfSquares(symbols.Current[flux].Values)
+                ? weighting.SizeOfFlux(symbols.Current[flux].Values)
                 : weighting.SizeOfTermsIn(value.All),
             weighting.SizeOfTermsIn(value.Derivatives),
             .. material.Exact[unknown.Value] is null
                 ? []
-                : ErrorDensities(model, unknown, field => symbols.WithDerivatives(field, material.Exact[field]!)),
+                : ErrorDensities(model, material, unknown, field => symbols.WithDerivatives(field, material.Exact[field]!)),
         ];
     }
 
-    // Those of Errors. The estimator measures the flux's divergence only where the balance's weight is given.
-    private static Node[] ErrorDensities(Model model, Unknown unknown, Func<Field, Node[]> reference)
+    // Those of Errors. Where the weights are chosen, the estimator measures the energy, which lacks the flux's divergence.
+    private static Node[] ErrorDensities(Model model, Material material, Unknown unknown, Func<Field, Node[]> reference)
     {
-        Symbols symbols = model.Symbols;
+        (Symbols symbols, Weighting weighting) = (model.Symbols, material.Weightings[unknown.Index]);
         Node[] Error(Field field) => [.. symbols.Current[field].All.Zip(reference(field), (computed, known) => computed - known)];
-        Node[] ofFlux = unknown.Flux is { } flux ? Error(flux) : [];
+        Node[] both = unknown.Flux is { } flux ? Error(flux) : [], ofFlux = [.. both.SkipLast(unknown.Components)];
         Node value = symbols.SumOfSquares(unknown.Strain(symbols, Error(unknown.Value)));
-        Node whole = value + symbols.SumOfSquares(ofFlux);
-        Node withoutDivergence = value + symbols.SumOfSquares(ofFlux.SkipLast(unknown.Components));
-        return [model.IsWeighedByReach(unknown) ? withoutDivergence : whole, value, whole];
+        Node whole = value + symbols.SumOfSquares(ofFlux)
+            + weighting.ShareOfDivergence * symbols.SumOfSquares(both.Skip(ofFlux.Length));
+        Node InEnergy() => weighting.SizeOfChange(Error(unknown.Value)) + weighting.SizeOfFlux(ofFlux);
+        return [model.IsWeighedByReach(unknown) ? InEnergy() : whole, value, whole];
     }
 
     // What the spaces miss varies over a length of h / (pi k), which turns its L2 norm into those of order 1/2 and -1/2.

@@ -11,8 +11,17 @@ internal sealed record DomainScales(double Length, double FriedrichsSquared, dou
     /// <summary>The largest modulus of the unknown's law, if its potential energy is in the functional; else 0.</summary>
     public double Modulus { get; init; }
 
+    /// <summary>Set where the weights follow a conductivity that varies with the place or the direction.</summary>
+    public ConductivityRange? Conductivities { get; init; }
+
     public bool UsesEnergy => Modulus > 0;
 
     /// <summary>Those of a stocky domain, which serve until they are measured.</summary>
     public static DomainScales Provisional(double length) => new(length, length * length, 1);
 }
+
+/// <summary>What the weights need to know of a <see cref="Conductivity"/> over the whole domain.</summary>
+/// <param name="Reference">Its geometric mean, which gives the energy the unit that F has for a uniform one.</param>
+/// <param name="Least">The smallest that the weights follow.</param>
+/// <param name="Anisotropy">The largest.</param>
+internal sealed record ConductivityRange(double Reference, double Least, double Anisotropy);

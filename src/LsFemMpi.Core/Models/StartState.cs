@@ -24,4 +24,8 @@ internal sealed class StartState
     public Node[] At(IReadOnlyList<Node> expressions) => Symbols.Graph.Substitute(expressions, values);
 
     public Node At(Node expression) => At([expression])[0];
+
+    /// <summary>Whether all that some expressions use of the guess is the same everywhere.</summary>
+    public bool IsUniformFor(IEnumerable<Node> expressions) =>
+        !Graph.DependsOn(Graph.Reachable(expressions).Where(values.ContainsKey).Select(each => values[each]), Symbols.Position);
 }

@@ -7,7 +7,9 @@ namespace LsFemMpi.Models;
 internal sealed record WeightedEquation(Residual Residual, bool IsGiven);
 
 /// <summary>Weights one unknown's equations in one material, from how strongly they depend on its fields.</summary>
-/// <remarks>The law sets the unit. With σ = -κ∇u and div σ + βu = f, the balance gets 1 / (1/C_F² + β/κ).</remarks>
+/// <remarks>
+/// With σ = -κ∇u and div σ + βu = f, F is κ_ref times the energy: the law gets κ_ref κ⁻¹, and the balance κ_ref / (κ_min/C_F² + β).
+/// </remarks>
 internal sealed class Weighting
 {
     // A weight of div sigma above this times h^2 times that of sigma swallows the latter in double precision.
@@ -28,6 +30,10 @@ internal sealed class Weighting
     private readonly Node[] divergence;
     private readonly Residual[] laws;
     private readonly Node conductivity;
+    private readonly Conductivity? followed;
+
+    // C_F² κ/κ_min. A stiff part that floats in a soft one is held no better than that.
+    private readonly Node squaredReach;
 
     public Weighting(StartState start, Unknown unknown, DomainScales scales, WeightedEquation[] equations)
     {
@@ -44,16 +50,31 @@ internal sealed class Weighting
             .. folded.Where(equation => !equation.Residual.InTheMean && !IsBalance(equation.Residual))
                 .OrderBy(equation => !Graph.DependsOn(equation.Residual.Entries, flux)),
         ];
+        squaredReach = graph.Constant(scales.FriedrichsSquared);
+        if (pointwise.Length > 0 && !equations.Any(equation => equation.IsGiven))
+            Conductivity = Conductivity.Of(start, pointwise[0].Residual);
+        if (Conductivity is not null && scales.Conductivities is { } range)
+        {
+            Node contrast =
+                graph.Min(graph.Max(Conductivity.Scalar / range.Least, graph.One), graph.Constant(Conductivity.MostContrast));
+            Residual inEnergy = pointwise[0].Residual with
+            {
+                Entries = Conductivity.Measured(pointwise[0].Residual.Entries),
+                Weight = range.Reference / range.Least / (Conductivity.OfFlux * contrast),
+            };
+            (followed, squaredReach, pointwise[0]) = (Conductivity, squaredReach * contrast, new(inEnergy, IsGiven: false));
+        }
+
         laws = [.. pointwise.Select((law, index) =>
             law.IsGiven || index == 0 ? law.Residual : Beside(pointwise[0].Residual, law.Residual))];
 
         OfFlux = PositiveOr(start.At(Sensitivity(laws, flux)), graph.One);
         OfGradient = Sensitivity(laws, value.Derivatives);
-        conductivity = graph.Sqrt(start.At(OfGradient) / OfFlux);
+        conductivity = followed?.Scalar ?? graph.Sqrt(start.At(OfGradient) / OfFlux);
         WeightedEquation[] balances = Array.FindAll(folded, each => !each.Residual.InTheMean && IsBalance(each.Residual));
         SquaredDecayLength = balances is [var first, ..]
             ? Decay(first.Residual.Entries, Rows[^1])
-            : graph.Constant(scales.FriedrichsSquared);
+            : squaredReach;
         if (balances is [{ IsGiven: false, Residual: var only }] && only.Entries.Length == unknown.Components)
             Damped = DampedOrNull(only);
         Residuals =
@@ -70,6 +91,9 @@ internal sealed class Weighting
 
     public Residual[] Residuals { get; }
 
+    /// <summary>That of a scalar's law, if all its weights are chosen.</summary>
+    public Conductivity? Conductivity { get; }
+
     /// <summary>The unknown's balance, if its weight is chosen and a reaction or a time step has lowered it.</summary>
     public DampedBalance? Damped { get; }
 
@@ -84,6 +108,10 @@ internal sealed class Weighting
 
     /// <summary>The square of the length over which a source is felt.</summary>
     public Node SquaredDecayLength { get; }
+
+    /// <summary>How much of an error in the divergence counts: all, but for the tiny cells on which F cannot see it.</summary>
+    public Node ShareOfDivergence =>
+        graph.Min(graph.One, DivergenceCap / (Scales.Length * Scales.Length) * symbols.CellSize * symbols.CellSize);
 
     /// <summary>The weight of a value that is imposed by a residual, as that along the normal of a sliding face is.</summary>
     public Node OfImposedValue => Penalty * PositiveOr(start.At(OfGradient), graph.One) / symbols.CellSize;
@@ -101,6 +129,18 @@ internal sealed class Weighting
     public Node SizeOfTermsIn(Node[] variables) => graph.Sum(laws.Select(law =>
         law.Weight * symbols.SumOfSquares(graph.Tangent(law.Entries, variables.ToDictionary(variable => variable)))));
 
+    /// <summary>The squared size of a flux, in the functional's units.</summary>
+    public Node SizeOfFlux(Node[] values) => OfFlux * symbols.SumOfSquares(followed?.Stretched(values) ?? values);
+
+    /// <summary>The same of a change of the field, given its values and then its gradient, by the laws and the reactions.</summary>
+    public Node SizeOfChange(Node[] all)
+    {
+        Node Size(IEnumerable<Residual> residuals, IEnumerable<(Node, Node)> changes) => graph.Sum(residuals.Select(residual =>
+            residual.Weight * symbols.SumOfSquares(graph.Tangent(residual.Entries, changes.ToDictionary()))));
+        return Size(laws, value.All.Zip(all).Skip(unknown.Components))
+            + Size(Residuals.Where(residual => residual.IsBalance), value.Values.Zip(all));
+    }
+
     /// <summary>
     /// The weight of σ·n - g(u) with |∂g/∂u| = <paramref name="exchange"/>: the length 1 / (L/C_F² + k + k²h/32).
     /// </summary>
@@ -110,9 +150,8 @@ internal sealed class Weighting
         Node rate = PositiveOr(exchange / conductivity, graph.Zero);
 
         // Where u minimises an energy, a misfit of the traction acts only on the scale of a cell (Galerkin orthogonality).
-        Node far =
-            Scales.UsesEnergy ? 1 / (CellsReached * symbols.CellSize) : graph.Constant(Scales.Length / Scales.FriedrichsSquared);
-        return OfFlux / (far + rate + rate * rate * symbols.CellSize / Penalty);
+        Node far = Scales.UsesEnergy ? 1 / (CellsReached * symbols.CellSize) : Scales.Length / squaredReach;
+        return OfFlux / (far + rate + rate * rate * symbols.CellSize / (Penalty * (followed?.Anisotropy ?? graph.One)));
     }
 
     // A weight that depends on the iterate becomes part of the residual, so that Gauss-Newton sees its derivative.
@@ -126,7 +165,7 @@ internal sealed class Weighting
         bool Has(Node[] variables) => Graph.DependsOn(residual.Entries, variables);
         Node ratio = Has(flux) ? Sensitivity([law], flux) / Sensitivity([residual], flux)
             : Has(value.Derivatives) ? Sensitivity([law], value.Derivatives) / Sensitivity([residual], value.Derivatives)
-            : Sensitivity([law], value.Derivatives) / Scales.FriedrichsSquared / Sensitivity([residual], value.Values);
+            : Sensitivity([law], value.Derivatives) / squaredReach / Sensitivity([residual], value.Values);
         return residual with { Weight = PositiveOr(start.At(ratio), graph.One) };
     }
 
@@ -159,7 +198,7 @@ internal sealed class Weighting
             return null;
         Node[] entries = [.. balance.Entries.Zip(factors, (entry, factor) => entry / graph.Select(factor, factor, graph.One))];
         Node kappa = PositiveOr(conductivity, graph.One);
-        return new DampedBalance(balance with { Entries = entries }, kappa / Scales.FriedrichsSquared, OfFlux * kappa);
+        return new DampedBalance(balance with { Entries = entries }, kappa / squaredReach, OfFlux * kappa);
     }
 
     // Only a rate that holds at every state may lower a weight.
@@ -181,13 +220,13 @@ internal sealed class Weighting
         Node rate = graph.Abs(start.At(SafeReaction(balance, components))) / graph.Sqrt(DivergenceFactor(balance));
         Node damping = PositiveOr(rate / conductivity, graph.Zero);
         if (!symbols.IsAxisymmetric)
-            return 1 / (1 / Scales.FriedrichsSquared + damping);
+            return 1 / (1 / squaredReach + damping);
 
         // Near the axis Hardy's inequality gives r log(1/r). A radial displacement over r is itself a strain.
         Node radius = symbols.Position[0], share = radius / symbols.LargestRadius;
         Node hardy = share * (1 - graph.Apply(Operation.Log, share));
         bool isRadial = unknown.Components > 1 && components is [0];
-        return 1 / (1 / Scales.FriedrichsSquared / (isRadial ? graph.One : hardy * hardy)
+        return 1 / (1 / squaredReach / (isRadial ? graph.One : hardy * hardy)
             + (isRadial ? graph.Max(damping, 1 / (radius * radius)) : damping));
     }
 

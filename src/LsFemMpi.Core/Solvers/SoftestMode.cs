@@ -23,13 +23,15 @@ internal static class SoftestMode
     {
         var plain = DomainScales.Provisional(model.Scales[unknown.Index].Length);
         bool turns = unknown.Declaration.NearNullSpace == NearNullSpace.RigidMotions;
+        var domain = new Domain(space, new Forms(model));
+        plain = plain with { Conductivities = ConductivitySurvey.Of(domain, unknown) };
         if (!isHeldAtBoundary)
             return turns ? OfOutline(space.Mesh, plain) : plain;
 
         // Linear elements cannot turn without straining.
         int order = turns ? 2 : 1;
-        space = order == space.Order ? space : new Space(space.Mesh, order, space.Fields);
-        using var problem = new AuxiliaryProblem(new Domain(space, new Forms(model)), unknown, holdsAtRobin: true, phases);
+        domain = order == space.Order ? domain : new Domain(new Space(space.Mesh, order, space.Fields), domain.Forms);
+        using var problem = new AuxiliaryProblem(domain, unknown, holdsAtRobin: true, phases);
         AuxiliaryProblem.Norms mode = problem.Measure(problem.LowestMode());
         return mode.Strain > 0 ? Rounded(plain, mode.U / mode.Strain, mode.Gradient / mode.Strain) : plain;
     }

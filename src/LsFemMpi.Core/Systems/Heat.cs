@@ -1,3 +1,5 @@
+using LsFemMpi.Formulas;
+
 namespace LsFemMpi.Systems;
 
 /// <summary>Heat conduction: div q = source, with Fourier's law q = -κ ∇T.</summary>
@@ -21,7 +23,7 @@ internal static class Heat
             Equations =
             [
                 new($"div({sigma}) = {f}" + (stores ? $" - capacity*({u} - {u}_old)/dt" : ""), context.Omega),
-                new($"{sigma} = -kappa*grad({u})", "1"),
+                new($"{sigma} = -kappa*grad({u})", context.Omega is null ? null : (Formula)"1"),
             ],
         };
     }

@@ -42,6 +42,13 @@ internal static class RunStateJson
             json.WriteNumber("friedrichs_squared", scales.FriedrichsSquared);
             json.WriteNumber("korn", scales.Korn);
             json.WriteNumber("modulus", scales.Modulus);
+            if (scales.Conductivities is { } range)
+            {
+                json.WriteNumber("conductivity", range.Reference);
+                json.WriteNumber("least_conductivity", range.Least);
+                json.WriteNumber("anisotropy", range.Anisotropy);
+            }
+
             json.WriteEndObject();
         }
 
@@ -58,7 +65,13 @@ internal static class RunStateJson
         double Number(string name) => json.GetProperty(name).GetDouble();
         double[] Numbers(string name) => ResultReader.List(json, name, ResultReader.Number);
         static DomainScales Scales(Dictionary<string, double> named, string friedrichs) =>
-            new(named["length"], named[friedrichs], named["korn"]) { Modulus = named.GetValueOrDefault("modulus") };
+            new(named["length"], named[friedrichs], named["korn"])
+            {
+                Modulus = named.GetValueOrDefault("modulus"),
+                Conductivities = named.TryGetValue("conductivity", out double reference)
+                    ? new(reference, named["least_conductivity"], named["anisotropy"])
+                    : null,
+            };
         Dictionary<string, double> carried = ResultReader.Numbers(json.GetProperty("carried"));
         return new RunState
         {

@@ -1,0 +1,60 @@
+using LsFemMpi.Formulas;
+using LsFemMpi.LeastSquares;
+using LsFemMpi.Models;
+using LsFemMpi.Spaces;
+
+namespace LsFemMpi.Solvers;
+
+/// <summary>Finds how an unknown's <see cref="Conductivity"/> varies over the first mesh.</summary>
+internal static class ConductivitySurvey
+{
+    /// <summary>Collective. Null if it is one number everywhere, or is not positive definite: the law then keeps weight 1.</summary>
+    public static ConductivityRange? Of(Domain domain, Unknown unknown)
+    {
+        (Model model, Symbols symbols) = (domain.Model, domain.Model.Symbols);
+        Conductivity? In(Material material) => material.Weightings[unknown.Index].Conductivity;
+        if (model.Materials.Any(material => In(material) is null) || IsUniform(symbols, [.. model.Materials.Select(In)!]))
+            return null;
+
+        var state = new State([]);
+        double[] sums = domain.Integrate(
+            domain.Regions,
+            2,
+            material => [symbols.Graph.One, symbols.Graph.Apply(Operation.Log, In(material)!.OfFlux * In(material)!.Scalar)],
+            state);
+        double[] largest =
+            Largest(domain, state, material => [In(material)!.Scalar, 1 / In(material)!.Scalar, In(material)!.Anisotropy]);
+        (double reference, double most, double least) = (Math.Exp(sums[1] / sums[0]), largest[0], 1 / largest[1]);
+        if (!double.IsFinite(sums[1] + largest.Sum()))
+            return null;
+
+        // Of a wider range, the weights follow the middle.
+        const double Widest = Conductivity.MostContrast;
+        return new(reference, Math.Max(least, Math.Min(most / Widest, Math.Sqrt(least * most / Widest))), largest[2]);
+    }
+
+    private static bool IsUniform(Symbols symbols, Conductivity[] all) =>
+        Array.TrueForAll(all, each => each.Scalar == all[0].Scalar && each.Anisotropy == symbols.Graph.One)
+        && !Graph.DependsOn([all[0].Scalar], symbols.Position);
+
+    // Over the points of a rule. What is not a number counts as infinite.
+    private static unsafe double[] Largest(Domain domain, State state, Func<Material, Node[]> values)
+    {
+        var largest = new double[values(domain.Model.Materials[0]).Length];
+        foreach ((Material material, CellSet cells) in domain.Regions)
+        {
+            Integral integral = domain.Forms.Values(cells, cells.Rule(2 * domain.Space.Order), values(material));
+            integral.ForEachBatch(state, batch =>
+            {
+                for (int row = 0; row < largest.Length * integral.Points; row++)
+                {
+                    ref double most = ref largest[row / integral.Points];
+                    foreach (double value in new Span<double>(integral.Values + row * Kernel.Lanes, cells.CellsOf(batch).Length))
+                        most = Math.Max(most, double.IsNaN(value) ? double.PositiveInfinity : value);
+                }
+            });
+        }
+
+        return Array.ConvertAll(largest, domain.Space.World.Max);
+    }
+}
