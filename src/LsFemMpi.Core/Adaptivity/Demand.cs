@@ -1,6 +1,8 @@
 using LsFemMpi.Goals;
 using LsFemMpi.LeastSquares;
+using LsFemMpi.Meshes;
 using LsFemMpi.Solvers;
+using LsFemMpi.Spaces;
 
 namespace LsFemMpi.Adaptivity;
 
@@ -26,15 +28,19 @@ internal sealed record Demand(double[] Indicators, double Gain)
                 Math.Log(estimate.Functional + estimate.Oscillation) - 2 * Math.Log(OfTolerance * limits.Goal(estimate))));
         }
 
+        return Together(level.Mesh, open);
+    }
+
+    /// <summary>Collective. Several as one, each counting by how far it is from its tolerance.</summary>
+    public static Demand? Together(Mesh mesh, List<Demand> open)
+    {
         if (open.Count < 2)
             return open.FirstOrDefault();
-
-        // Each counts by how far it is from its tolerance.
-        (var sum, double most) = (new double[level.Mesh.CellCount], open.Max(demand => demand.Gain));
+        (var sum, double most) = (new double[mesh.CellCount], open.Max(demand => demand.Gain));
         foreach ((double[] indicators, double gain) in open)
         {
-            double total = level.Mesh.World.Sum(indicators.Sum());
-            Spaces.Vectors.Add(sum, total > 0 ? Math.Exp(double.MinNumber(gain - most, 0)) / total : 0, indicators);
+            double total = mesh.World.Sum(indicators.Sum());
+            Vectors.Add(sum, total > 0 ? Math.Exp(double.MinNumber(gain - most, 0)) / total : 0, indicators);
         }
 
         return new Demand(sum, most);

@@ -12,7 +12,7 @@ namespace LsFemMpi.Goals;
 /// At a singularity r^(α - 1) the mesh then looks the same at each scale, so the quantity's steps grow by a constant factor.
 /// Those of a quantity with a limit shrink. All members are collective.
 /// </remarks>
-internal sealed class Divergence(SolverSettings settings, Phases phases)
+internal sealed class Divergence(SolverSettings settings, Mesh first, Phases phases)
 {
     // A quantity is suspect if the next order raises it by this fraction, and keeps this share of the error.
     private const double Rise = 0.02;
@@ -21,9 +21,11 @@ internal sealed class Divergence(SolverSettings settings, Phases phases)
     private const int Rounds = 3;
     private const int Halvings = 3;
 
-    // It is singular if each round raises it by this fraction, and the last by this much of the one before.
-    private const double Growth = 0.03;
+    // It is singular if each round raises it by that fraction too, and the last by this much of the one before.
     private const double Steady = 0.9;
+
+    // Once refinement has gone this far towards a point, growth by as little as the tolerance counts.
+    private const double Deep = 1e-3;
 
     // A singularity stays on all later meshes. A trial that finds none is not repeated on the same mesh.
     private readonly Dictionary<string, double[]> found = [];
@@ -39,14 +41,21 @@ internal sealed class Divergence(SolverSettings settings, Phases phases)
         string name = bar.Quantity.Name;
         if (found.TryGetValue(name, out double[]? known))
             return known;
-        bool isSuspect = Math.Abs(bar.Better - bar.Value) > Rise * Math.Abs(bar.Better) && kept > Rough
-            && level.Estimate!.Functional > level.Estimate.Floor;
-        if (!isSuspect || cleared.GetValueOrDefault(name) == level.Space.GlobalSize)
+        if (!(kept > Rough) || level.Estimate!.Functional <= level.Estimate.Floor
+            || cleared.GetValueOrDefault(name) == level.Space.GlobalSize)
             return null;
-        point ??= HeaviestVertex(level.Space, bar.Indicators);
+        double[] place = point ?? HeaviestVertex(level.Space, bar.Indicators);
+        bool isDeep = bar.Excess > 1 && SizeAt(level.Mesh, place) < Deep * SizeAt(first, place);
+        double rise = isDeep ? Math.Min(Rise, bar.Quantity.Tolerance!.Value / 2) : Rise;
+        if (!(Math.Abs(bar.Better - bar.Value) > (isDeep ? 0 : rise) * Math.Abs(bar.Better)))
+            return null;
         cleared[name] = level.Space.GlobalSize;
-        return Grows(bar, level with { Earlier = [] }, point) ? found[name] = Rounded(point) : null;
+        return Grows(bar, level with { Earlier = [] }, place, rise) ? found[name] = Rounded(level.Mesh, place) : null;
     }
+
+    private static double SizeAt(Mesh mesh, double[] point) =>
+        Math.Sqrt(
+            mesh.World.Max(PointSite.CellsAt(mesh, point).Select(at => mesh.SquaredDiameter(at.Cell)).DefaultIfEmpty().Max()));
 
     private static double[] HeaviestVertex(Space space, double[] indicators)
     {
@@ -61,15 +70,23 @@ internal sealed class Divergence(SolverSettings settings, Phases phases)
     }
 
     // A search leaves round-off where a coordinate is zero.
-    private static double[] Rounded(double[] point) =>
-        Array.ConvertAll(point, coordinate => Math.Abs(coordinate) < 1e-9 * point.Max(Math.Abs) ? 0 : coordinate);
-
-    private bool Grows(ErrorBar bar, Level level, double[] point)
+    private static double[] Rounded(Mesh mesh, double[] point)
     {
-        using var solver = new LevelSolver(settings, phases, _ => { });
+        double noise = 1e-4 * SizeAt(mesh, point);
+        return Array.ConvertAll(point, coordinate => Math.Abs(coordinate) < noise ? 0 : coordinate);
+    }
+
+    private bool Grows(ErrorBar bar, Level level, double[] point, double rise)
+    {
+        // The few new cells hold so little of the estimator that the usual tolerance would leave them unsolved.
+        double share = 1;
+        using var solver = new LevelSolver(settings, phases, _ => { }) { Tightening = _ => Math.Max(1e-6, Math.Sqrt(share)) };
         (double value, double step) = (bar.Value, 0);
         for (int round = 0; round < Rounds; round++)
         {
+            double[] errors = level.Estimate!.Indicators;
+            double around = level.Mesh.World.Sum(PointSite.CellsAt(level.Mesh, point).Sum(at => errors[at.Cell]));
+            share = around / level.Mesh.World.Sum(errors.Sum()) / (1 << Halvings);
             CellCoefficients values = level.ByCell();
             for (int halving = 0; halving < Halvings; halving++)
             {
@@ -89,8 +106,8 @@ internal sealed class Divergence(SolverSettings settings, Phases phases)
 
             double next = new Gauges(solver.Domain, []).Measure(bar.Quantity, level.State);
             double change = Math.Abs(next) - Math.Abs(value);
-            if (round == 0 ? Math.Abs(next - value) < Growth * Math.Abs(next)
-                : !(change >= Math.Max(Growth * Math.Abs(next), round == Rounds - 1 ? Steady * step : 0)))
+            if (!((round == 0 ? Math.Abs(next - value) : change) >= rise * Math.Abs(next))
+                || (round == Rounds - 1 && change < Steady * step))
                 return false;
             (value, step) = (next, change);
         }

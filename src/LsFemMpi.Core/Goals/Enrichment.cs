@@ -15,7 +15,7 @@ namespace LsFemMpi.Goals;
 internal sealed class Enrichment : IDisposable
 {
     // Of its own estimator. The adjoint takes up what is left.
-    private const double Tolerance = 0.3;
+    private const double Tolerance = 0.15;
 
     // No cell is taken to keep more than this share of its error.
     private const double MostKept = 0.95;
@@ -51,7 +51,7 @@ internal sealed class Enrichment : IDisposable
 
     /// <summary>Where the solve fails, the level's own solution stands in, and keeps nearly all of its error.</summary>
     /// <exception cref="SolverException">Not even that can be linearised.</exception>
-    public void Solve(Level level)
+    public void Solve(Level level, Action<Level> afterTransfer)
     {
         double[] own = Embed(level.Space, level.State.Current);
         State start = level.State with
@@ -60,11 +60,12 @@ internal sealed class Enrichment : IDisposable
             Previous = level.State.Previous is { } previous ? Embed(level.Space, previous) : null,
         };
         var embedded = new Level(domain.Space, level.Forms, start) { Estimate = level.Estimate };
+        afterTransfer(embedded);
         double[] before = level.Estimate!.Indicators, after = before, ofEnergy = OfEnergy(embedded);
         Level better = embedded.Copy();
         try
         {
-            stages.Minimize(better, hasNewLoad: false, _ => { });
+            stages.Minimize(better, hasNewLoad: true, _ => { });
             using Phases.Scope phase = phases.Enter("estimate");
             after = Estimator.Of(domain, better.State, Math.Min(stages.Degree + 2, Quadrature.HighestDegree)).Indicators;
         }

@@ -23,22 +23,27 @@ namespace LsFemMpi.Goals;
 internal sealed class ErrorBars(LevelSolver solver, SolverSettings settings, Mesh first, Phases phases, Action<string> warn)
     : IDisposable
 {
-    // The adjoint keeps about the share of its error that the solution does, and at least this much.
-    private const double LeastKept = 0.3;
+    // The hierarchical estimate of the adjoint's error is taken this many times. At a point load, it keeps all of that error.
+    private const double Safety = 2;
+    private const double LeastKept = 0.5;
 
-    // Of the largest value that a field of the solution's size could give, times the tolerance.
-    private const double Negligible = 1e-3;
 
-    private readonly Divergence divergence = new(settings, phases);
+    private readonly Divergence divergence = new(settings, first, phases);
+    private readonly GeometryError geometry = new(first);
     private readonly Dictionary<string, Adjoint> adjoints = [];
     private Enrichment? enrichment;
     private Stages? servedStages;
     private Estimate? assessed;
     private ErrorBar[] bars = [];
 
-    /// <summary>A factor on the solver's tolerance. A quantity's error is as the square of the estimator's.</summary>
-    public static double Tightening(Estimate? before) =>
-        before is null ? 0.1 : Math.Clamp(double.MinNumber(10 * Math.Sqrt(before.Functional / before.Size), 1), 1e-3, 1);
+    /// <summary>What else is done to a level that has been carried to another space.</summary>
+    public Action<Level> AfterTransfer { get; init; } = _ => { };
+
+    /// <summary>Whether only <see cref="ErrorBar.Better"/> and its doubt are wanted.</summary>
+    public bool IsScratch { get; init; }
+
+    /// <summary>A factor on the solver's tolerance for the next level, which keeps its error well within the last bars.</summary>
+    public double Tightening { get; private set; } = 0.1;
 
     /// <summary>Those of the quantities that have a bar and a finite value.</summary>
     public ErrorBar[] Of(Level level)
@@ -47,10 +52,10 @@ internal sealed class ErrorBars(LevelSolver solver, SolverSettings settings, Mes
         if (quantities.Length == 0 || ReferenceEquals(level.Estimate, assessed))
             return bars;
         using Phases.Scope phase = phases.Enter("error_bars");
-        (assessed, bars) = (null, []);
+        (assessed, bars, Tightening) = (null, [], 1);
         try
         {
-            Prepare(level).Solve(level);
+            Prepare(level).Solve(level, AfterTransfer);
             var gauges = new Gauges(solver.Domain, []);
             bars = [.. quantities.Select(quantity => Of(quantity, level, gauges)).OfType<ErrorBar>()];
         }
@@ -118,19 +123,27 @@ internal sealed class ErrorBars(LevelSolver solver, SolverSettings settings, Mes
         }
 
         world.Sum(sums);
-        double doubt = sums[0] + Math.Sqrt(sums[1]) + Math.Sqrt(estimate.Floor) * adjoint.Norm;
+        double roundOff = Math.Sqrt(estimate.Floor) * adjoint.Norm, doubt = Safety * (sums[0] + Math.Sqrt(sums[1])) + roundOff;
         if (quantity.Kind is QuantityKind.Max or QuantityKind.Min)
             doubt = Math.Max(doubt, AddRivals(quantity, better.Value, indicators, level));
-        var bar = new ErrorBar(quantity, value, better.Value + owed, doubt, indicators)
+        var bar = new ErrorBar(quantity, value, better.Value + owed, doubt, indicators);
+        if (quantity.Tolerance is { } tolerance)
         {
-            Negligible = (Negligible * quantity.Tolerance ?? 0) * adjoint.Norm * Math.Sqrt(estimate.Size)
-                + 4 * Math.Sqrt(estimate.Floor) * adjoint.Norm,
-        };
+            double scale = Math.Abs(value) <= bar.OfSolution ? gauges.Scale(quantity, level.State) : 0;
+            bar = bar with { Negligible = tolerance * scale + 4 * roundOff };
+
+            // An algebraic error of this share of the estimator could at worst be as large as the bar.
+            double share = bar.OfSolution / (Math.Sqrt(estimate.Functional) * adjoint.Norm);
+            Tightening = double.MinNumber(Tightening, Math.Max(3 * share, 1e-6));
+        }
+
+        if (IsScratch)
+            return bar;
         bool hasDerivatives = gauges.HasDerivatives(quantity);
         return bar with
         {
-            OfGeometry = GeometryError.Of(
-                bar, first, solver.Domain, level.State with { Other = adjoint.Solution }, hasDerivatives ? better.Point : null),
+            OfGeometry = geometry.Of(
+                bar, solver.Domain, level.State with { Other = adjoint.Solution }, hasDerivatives ? better.Point : null),
             Singularity = hasDerivatives ? divergence.Find(bar, level, better.Point, kept: sums[3] / sums[2]) : null,
         };
     }

@@ -9,47 +9,86 @@ namespace LsFemMpi.Goals;
 /// <summary>Roughly what a quantity loses because the first mesh's curved cells are only close to the drawing.</summary>
 /// <remarks>
 /// The drawing is not known, so each curved edge is taken to stand for an arc of a circle. A parabola through an arc that turns
-/// by 2θ misses its direction by up to θ³/4, and its place by θ³/120 of the chord in the mean. Such a strain ε of the curved
-/// cells changes a quantity by about ε ∫ |σ| |z| dx, with the adjoint's flux z (the volume form of the shape derivative).
+/// by 2θ misses its direction by ε = θ³/4. Where curved facets meet at a larger kink, that is taken for ε. Such a strain of the
+/// curved cells changes a quantity by about ε ∫ |σ| |z| dx, with the adjoint's flux z (the volume form of the shape derivative).
 /// </remarks>
-internal static class GeometryError
+/// <param name="first">The first mesh.</param>
+internal sealed class GeometryError(Mesh first)
 {
-    private const double OfDirection = 1.0 / 4;
-    private const double OfPlace = 1.0 / 32;
+    // The strain changes sign along an edge, so what is not taken right there feels only this much of it.
+    private const double InTheMean = 1.0 / 8;
     private const double OfCubic = 0.3;
+
+    // A normal that is further than this from the mean at its vertex is at a true edge.
+    private const double MostKink = 0.02;
+
+    private double[]? strains;
 
     /// <summary>Collective.</summary>
     /// <param name="bar">The quantity's bar.</param>
-    /// <param name="first">The first mesh.</param>
     /// <param name="domain">The level's domain.</param>
     /// <param name="state">The solution, with the adjoint as the other vector.</param>
     /// <param name="point">Where the quantity takes a gradient or a flux, which feels the direction of the edges nearby.</param>
-    public static double Of(ErrorBar bar, Mesh first, Domain domain, State state, double[]? point)
+    public double Of(ErrorBar bar, Domain domain, State state, double[]? point)
     {
         if (first.GeometryOrder == 1)
             return 0;
+        strains ??= Strains(first);
         double[] sums = new double[2];
         (double nearest, double there) = (double.PositiveInfinity, 0);
         for (int cell = 0; cell < first.CellCount; cell++)
         {
             if (!first.IsCurved(cell))
                 continue;
-            (var map, double cube) = (new CellMap(first, cell), Math.Pow(HalfTurn(first, cell), 3));
-            (sums[0], sums[1]) = (sums[0] + map.Measure * cube, sums[1] + map.Measure);
-            double distance = point is null ? 0 : SquaredDistance(first, cell, point);
-            (nearest, there) =
-                distance < nearest ? (distance, cube) : (nearest, distance == nearest ? Math.Max(there, cube) : there);
+            (double measure, double distance) =
+                (new CellMap(first, cell).Measure, point is null ? 0 : SquaredDistance(first, cell, point));
+            (sums[0], sums[1]) = (sums[0] + measure * strains[cell], sums[1] + measure);
+            if (distance <= nearest)
+                (nearest, there) = (distance, Math.Max(distance == nearest ? there : 0, strains[cell]));
         }
 
         first.World.Sum(sums);
         there = first.World.Max(first.World.Min(nearest) == nearest ? there : 0);
-        double mean = sums[0] > 0 ? sums[0] / sums[1] : 0, strain = point is null ? OfPlace * mean : OfDirection * there;
+        double mean = sums[0] > 0 ? sums[0] / sums[1] : 0;
         IEnumerable<Part> curved = domain.Regions.Where(part => part.Cells.Kind != GeometryKind.Straight);
         double sensitivity = domain.Integrate(curved, 1, material => [Product(domain.Model, material)], state)[0];
 
         // An integral also feels the length or the area itself, which is off by θ⁴/30.
-        double ofMeasure = bar.Quantity.Kind == QuantityKind.Integral ? Math.Abs(bar.Value) * Math.Pow(mean, 4.0 / 3) / 30 : 0;
-        return (first.GeometryOrder == 2 ? 1 : OfCubic) * (strain * sensitivity + ofMeasure);
+        return (point is null ? InTheMean * mean : there) * sensitivity
+            + (bar.Quantity.Kind == QuantityKind.Integral ? Math.Abs(bar.Value) * Math.Pow(4 * mean, 4.0 / 3) / 30 : 0);
+    }
+
+    // The ε of each cell.
+    private static double[] Strains(Mesh mesh)
+    {
+        (var strains, var vertices, int dimension) = (new double[mesh.CellCount], new Entities(mesh, 0), mesh.Dimension);
+        for (int cell = 0; cell < strains.Length; cell++)
+            strains[cell] =
+                !mesh.IsCurved(cell) ? 0 : Math.Pow(HalfTurn(mesh, cell), 3) / 4 * (mesh.GeometryOrder == 2 ? 1 : OfCubic);
+        (List<(int Slot, double[] Normal)> corners, var sums) = ([], new double[vertices.Count * dimension]);
+        foreach ((int cell, int facet) in mesh.BoundaryFacets().Select(slot => Math.DivRem(slot, mesh.Corners)))
+        {
+            foreach (int corner in Enumerable.Range(0, mesh.Corners).Where(corner => corner != facet))
+            {
+                (var at, var normal, int slot) = (new double[mesh.Corners], new double[dimension], cell * mesh.Corners + corner);
+                at[corner] = 1;
+                CellMap.At(mesh, cell, at).Facet(facet, normal);
+                Vectors.Add(sums.AsSpan(vertices.OfCells[slot] * dimension, dimension), 1, normal);
+                if (mesh.IsCurved(cell))
+                    corners.Add((slot, normal));
+            }
+        }
+
+        vertices.Exchange.ShareSums(sums, dimension);
+        foreach ((int slot, double[] normal) in corners)
+        {
+            ReadOnlySpan<double> sum = sums.AsSpan(vertices.OfCells[slot] * dimension, dimension);
+            Vectors.Add(normal, -1 / Math.Sqrt(Vectors.Dot(sum, sum)), sum);
+            if (Math.Sqrt(Vectors.Dot(normal, normal)) is < MostKink and var kink)
+                strains[slot / mesh.Corners] = Math.Max(strains[slot / mesh.Corners], kink);
+        }
+
+        return strains;
     }
 
     private static Node Product(Model model, Material material)

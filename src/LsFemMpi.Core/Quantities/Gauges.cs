@@ -81,7 +81,13 @@ internal sealed class Gauges(Domain domain, IReadOnlyList<Probe> probes)
     public double Measure(QuantityEntry quantity, State state) =>
         Measure(quantity, material => ValueOf(quantity, material), state);
 
-    /// <summary>The same with its derivative. That of an extreme is the derivative at its place.</summary>
+    /// <summary>How large a quantity could be if its formula kept one sign, and were spread evenly.</summary>
+    public double Scale(QuantityEntry quantity, State state) => Measure(
+        quantity.IsPointwise ? quantity with { Kind = QuantityKind.Mean } : quantity,
+        material => model.Symbols.Graph.Abs(ValueOf(quantity, material)),
+        state);
+
+    /// <summary>A quantity with its derivative. That of an extreme is the derivative at its place.</summary>
     public Reading Read(QuantityEntry quantity, State state)
     {
         (Space space, Func<Material, Node> value) = (domain.Space, material => ValueOf(quantity, material));

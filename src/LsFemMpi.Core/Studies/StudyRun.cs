@@ -37,14 +37,14 @@ internal sealed class StudyRun : ILevelObserver, IDisposable
         solver = new LevelSolver(study.Solver, phases, observer.Note)
         {
             WithoutEnergy = setup.WithoutEnergy,
-            Tightening = study.Refinement.HasGoals ? ErrorBars.Tightening : _ => 1,
+            Tightening = _ => study.Refinement.HasGoals ? bars!.Tightening : 1,
         };
         refiner =
             new Refiner(study.Refinement, study.Solver.Linear, phases) { AfterTransfer = ImplicitEuler.ResampleInitialState };
         stagnation = new Stagnation(study.Solver, phases, Warn);
         Current = setup.FirstLevel(world, earlier);
         FirstMesh = Current.Mesh;
-        bars = new ErrorBars(solver, study.Solver, FirstMesh, phases, Warn);
+        bars = new ErrorBars(solver, study.Solver, FirstMesh, phases, Warn) { AfterTransfer = refiner.AfterTransfer };
         loop = new AdaptiveLoop(study.Refinement, solver, bars, refiner, this);
         foreach (string note in Uniqueness.Notes(Current.Model))
             observer.Note(note);
@@ -163,7 +163,7 @@ internal sealed class StudyRun : ILevelObserver, IDisposable
                 .Iterate(Current, from?.Inexact, study.Solver.MaxNewtonSteps);
         Level? unbalanced = from is { IsSolved: true, IsUnbalanced: true } ? Current : null;
         Current = from is { IsSolved: true } ? loop.Continue(Current) : loop.Run(Current);
-        ErrorBar[] final = bars.Of(Current);
+        ErrorBar[] final = Sharpening.Of(bars.Of(Current), Current, study.Solver, phases);
         record.SetBars(final, isOfLastLevel: true);
         shortfall ??= refiner.Shortfall(Current, final);
 
