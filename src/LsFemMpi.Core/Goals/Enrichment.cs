@@ -43,7 +43,7 @@ internal sealed class Enrichment : IDisposable
     /// <summary>The better solution, with the level's own as the other vector.</summary>
     public State State { get; private set; } = new([]);
 
-    /// <summary>Each cell's error in the level's solution, in the norm of the operators.</summary>
+    /// <summary>The squared error that each cell causes in the level's solution, in the norm of the operators.</summary>
     public double[] Errors { get; private set; } = [];
 
     /// <summary>The share of that which the better solution keeps: small where it is smooth, and near 1 at a singularity.</summary>
@@ -61,7 +61,8 @@ internal sealed class Enrichment : IDisposable
         };
         var embedded = new Level(domain.Space, level.Forms, start) { Estimate = level.Estimate };
         afterTransfer(embedded);
-        double[] before = level.Estimate!.Indicators, after = before, ofEnergy = OfEnergy(embedded);
+        double[] before = level.Estimate!.Indicators, after = before;
+        Errors = LocalErrors(embedded);
         Level better = embedded.Copy();
         try
         {
@@ -76,12 +77,9 @@ internal sealed class Enrichment : IDisposable
                 stage.Linearize(start);
         }
 
-        (State, Errors, Kept) = (better.State with { Other = own }, new double[before.Length], new double[before.Length]);
+        (State, Kept) = (better.State with { Other = own }, new double[before.Length]);
         for (int cell = 0; cell < before.Length; cell++)
-        {
-            Errors[cell] = Math.Sqrt(double.MaxNumber(Math.Max(before[cell], ofEnergy[cell]), after[cell]));
             Kept[cell] = double.MinNumber(Math.Sqrt(after[cell] / before[cell]), MostKept);
-        }
     }
 
     /// <summary>Tests the level's adjoint against this space.</summary>
@@ -149,11 +147,11 @@ internal sealed class Enrichment : IDisposable
         Array.ForEach(stage.Problem.Boundary.OwnedFixed, dof => squares[dof] = 0);
     }
 
-    // The estimator does not measure in the norm of an energy, in which a soft region counts far more.
-    private double[] OfEnergy(Level embedded)
+    // The estimator will not do: it also has the error that a cell gets from afar, which refining that cell does not lower.
+    private double[] LocalErrors(Level embedded)
     {
         var squares = new double[domain.Space.Size];
-        foreach (GaussNewton stage in stages.All.Where(stage => stage.Problem.IsOfEnergy))
+        foreach (GaussNewton stage in stages.All)
         {
             stages.Start(stage, embedded);
             AddSquares(stage, stage.Descent, squares);

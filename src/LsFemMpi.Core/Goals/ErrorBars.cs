@@ -114,7 +114,7 @@ internal sealed class ErrorBars(LevelSolver solver, SolverSettings settings, Mes
         double[] sums = new double[4];
         for (int cell = 0; cell < indicators.Length; cell++)
         {
-            (double kept, double product) = (enriched.Kept[cell], enriched.Errors[cell] * Math.Sqrt(ofAdjoint[cell]));
+            (double kept, double product) = (enriched.Kept[cell], Math.Sqrt(enriched.Errors[cell] * ofAdjoint[cell]));
             double tail = kept / Math.Sqrt(1 - kept * kept), ofData = Math.Abs(ofBoundary[cell]);
             indicators[cell] = product * (1 + tail) + ofData + Math.Abs(ofRules[cell]);
             sums[0] += kept * product * (LeastKept + tail) + tail * tail * ofData;
@@ -125,7 +125,7 @@ internal sealed class ErrorBars(LevelSolver solver, SolverSettings settings, Mes
         world.Sum(sums);
         double roundOff = Math.Sqrt(estimate.Floor) * adjoint.Norm, doubt = Safety * (sums[0] + Math.Sqrt(sums[1])) + roundOff;
         if (quantity.Kind is QuantityKind.Max or QuantityKind.Min)
-            doubt = Math.Max(doubt, AddRivals(quantity, better.Value, indicators, level));
+            doubt = Math.Max(doubt, AddRivals(quantity, value, better.Value, indicators, level));
         var bar = new ErrorBar(quantity, value, better.Value + owed, doubt, indicators);
         if (quantity.Tolerance is { } tolerance)
         {
@@ -149,14 +149,18 @@ internal sealed class ErrorBars(LevelSolver solver, SolverSettings settings, Mes
     }
 
     // The adjoint knows one peak. Any other cell is a rival if its own error could lift it above that one.
-    private double AddRivals(QuantityEntry quantity, double peak, double[] indicators, Level level)
+    private double AddRivals(QuantityEntry quantity, double before, double peak, double[] indicators, Level level)
     {
         (Enrichment enriched, Symbols symbols) = (enrichment!, level.Model.Symbols);
         var inOther = symbols.Current.All.Zip(symbols.Other.All).ToDictionary();
-        Node Change(Node value) => symbols.Graph.Abs(value - symbols.Graph.Substitute([value], inOther)[0]);
-        double[] reach = enriched.Gauges.ByCell(quantity, value => value + Change(value), enriched.State);
-        double[] sure = enriched.Gauges.ByCell(quantity, value => value, enriched.State);
-        (double height, double most) = (quantity.Kind == QuantityKind.Min ? -peak : peak, 0);
+
+        // What a cell shares of the peak's own change is no error of its own. That change travels as the load.
+        Node Own(Node change) => symbols.Graph.Min(symbols.Graph.Abs(change), symbols.Graph.Abs(change - symbols.Load));
+        (double sign, double most) = (quantity.Kind == QuantityKind.Min ? -1 : 1, 0);
+        (State state, double height) = (enriched.State with { Load = sign * (peak - before) }, sign * peak);
+        double[] sure = enriched.Gauges.ByCell(quantity, value => value, state);
+        double[] reach =
+            enriched.Gauges.ByCell(quantity, value => value + Own(value - symbols.Graph.Substitute([value], inOther)[0]), state);
         for (int cell = 0; cell < indicators.Length; cell++)
         {
             if (!(reach[cell] > height))

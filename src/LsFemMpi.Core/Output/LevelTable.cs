@@ -35,7 +35,7 @@ internal sealed class LevelTable
         {
             Add(Excerpt.Of(name, 16), 12, "g6", level => level.Quantities.TryGetValue(name, out double value) ? value : null);
             if (first.Requested.GetValueOrDefault(name)?.Error is not null)
-                Add("±", 7, "g2", level => level.Requested.GetValueOrDefault(name)?.Error);
+                Add("±", 8, "g2", level => level.Requested.GetValueOrDefault(name)?.Error);
         }
 
         Add("Newton", 0, "0", level => level.NewtonIterations);
@@ -55,7 +55,12 @@ internal sealed class LevelTable
     public string[] Cells(int index, LevelResult level) =>
     [
         $"{index}",
-        .. columns.ConvertAll(column => column.Value(level)?.ToString(column.Format, CultureInfo.InvariantCulture) ?? "-"),
+        .. columns.ConvertAll(column => column.Value(level) switch
+        {
+            null => "-",
+            double.PositiveInfinity => "infinite",
+            double value => value.ToString(column.Format, CultureInfo.InvariantCulture),
+        }),
     ];
 
     public string Row(int index, LevelResult level) => Aligned(Cells(index, level));

@@ -10,8 +10,15 @@ internal static class Solving
     /// <summary>Collective. The result of a run that must finish.</summary>
     public static RunResult Solve(Problem problem, string? outputFolder = null)
     {
+        RunResult result = Attempt(problem, outputFolder);
+        Assert.True(result.Status == RunStatus.Finished, $"{problem.Name}: {result.Message}");
+        return result;
+    }
+
+    /// <summary>Collective. The result of a run, however it ends.</summary>
+    public static RunResult Attempt(Problem problem, string? outputFolder = null)
+    {
         using Solution solution = Simulation.Run(problem, Ranks.Runtime.World, new RunOptions { OutputFolder = outputFolder });
-        Assert.True(solution.Result.Status == RunStatus.Finished, $"{problem.Name}: {solution.Result.Message}");
         return solution.Result;
     }
 
