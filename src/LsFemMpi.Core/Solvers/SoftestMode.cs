@@ -33,7 +33,8 @@ internal static class SoftestMode
         domain = order == space.Order ? domain : new Domain(new Space(space.Mesh, order, space.Fields), domain.Forms);
         using var problem = new AuxiliaryProblem(domain, unknown, holdsAtRobin: true, phases);
         AuxiliaryProblem.Norms mode = problem.Measure(problem.LowestMode());
-        return mode.Strain > 0 ? Rounded(plain, mode.U / mode.Strain, mode.Gradient / mode.Strain) : plain;
+        DomainScales scales = mode.Strain > 0 ? Rounded(plain, mode.U / mode.Strain, mode.Gradient / mode.Strain) : plain;
+        return scales.Conductivities is { } range ? WithConductivity(scales, range, domain, unknown, phases) : scales;
     }
 
     /// <summary>Collective. The constants of a cantilever as long as the body and as thick as it is on average.</summary>
@@ -49,11 +50,31 @@ internal static class SoftestMode
         return Rounded(plain, plain.FriedrichsSquared * slenderness * slenderness, 9 * slenderness * slenderness);
     }
 
-    // Powers of two keep the weights the same on any number of ranks and in any units.
+    // Where a formula gives the conductivity, a coarse mesh may bridge a soft gap, and so the weights assume the worst.
+    private static DomainScales WithConductivity(
+        DomainScales scales, ConductivityRange range, Domain domain, Unknown unknown, Phases phases)
+    {
+        using var problem = new AuxiliaryProblem(domain, unknown, holdsAtRobin: false, phases, withConductivity: true);
+        double ratio = PowerOfTwo(2 * problem.SquaredLength(problem.LowestMode()) / scales.FriedrichsSquared);
+        return !double.IsNormal(ratio) ? scales with { SoftestSquared = null } : scales with
+        {
+            SoftestSquared = ratio * scales.FriedrichsSquared,
+            Conductivities =
+                ConductivitySurvey.IsByRegion(domain.Model, unknown) ? range with { Floating = Math.Max(1, ratio) } : range,
+        };
+    }
+
     private static DomainScales Rounded(DomainScales plain, double friedrichs, double korn)
     {
-        static double PowerOfTwo(double value) => Math.Pow(2, Math.Max(0, Math.Round(Math.Log2(value))));
-        double squared = plain.FriedrichsSquared * PowerOfTwo(2 * friedrichs / plain.FriedrichsSquared);
-        return plain with { FriedrichsSquared = squared, Korn = PowerOfTwo(korn) };
+        double softest = plain.FriedrichsSquared * PowerOfTwo(2 * friedrichs / plain.FriedrichsSquared);
+        return plain with
+        {
+            FriedrichsSquared = Math.Max(plain.FriedrichsSquared, softest),
+            SoftestSquared = softest,
+            Korn = Math.Max(1, PowerOfTwo(korn)),
+        };
     }
+
+    // Powers of two keep the weights the same on any number of ranks and in any units.
+    private static double PowerOfTwo(double value) => Math.Pow(2, Math.Round(Math.Log2(value)));
 }
