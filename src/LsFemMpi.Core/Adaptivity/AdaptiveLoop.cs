@@ -1,24 +1,22 @@
-using LsFemMpi.Goals;
 using LsFemMpi.Meshes;
 using LsFemMpi.Solvers;
 
 namespace LsFemMpi.Adaptivity;
 
-/// <summary>Solve, estimate, mark, refine (Dörfler, 1996), until the tolerance is met or the limits end it.</summary>
+/// <summary>Solve, estimate, mark, refine (Dörfler, 1996), until the tolerances are met or the limits end it.</summary>
 /// <remarks>All members are collective.</remarks>
-internal sealed class AdaptiveLoop(
-    RefinementSettings settings, LevelSolver solver, ErrorBars bars, Refiner refiner, ILevelObserver observer)
+internal sealed class AdaptiveLoop(Targets targets, LevelSolver solver, Refiner refiner, ILevelObserver observer)
 {
     public Level Run(Level guess) => Continue(SolveAndEstimate(guess));
 
     /// <summary>Goes on from a level that is solved and estimated.</summary>
     public Level Continue(Level level)
     {
-        while (refiner.MayRefine && Demand.On(level, settings, settings.HasGoals ? bars.Of(level) : []) is { } demand)
+        while (targets.DemandOn(level) is { } demand && refiner.MayRefine)
         {
             if (refiner.Leap(level, demand, mayGoFar: solver.Caution == 0) is var (far, levels))
                 level = TryLeap(level, far, levels);
-            else if (refiner.Refine(level, refiner.Mark(level, demand.Indicators), settings.MaxDofs) is { } refinement)
+            else if (refiner.Refine(level, refiner.Mark(level, demand.Indicators), targets.Limits.MaxDofs) is { } refinement)
                 level = SolveAndEstimate(Transfer(level, refinement));
             else
                 break;

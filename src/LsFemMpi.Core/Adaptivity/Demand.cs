@@ -16,18 +16,14 @@ internal sealed record Demand(double[] Indicators, double Gain)
     private const double OfGoal = 0.6;
 
     /// <summary>Collective. Null if the level needs no refinement.</summary>
-    public static Demand? On(Level level, RefinementSettings limits, IEnumerable<ErrorBar> bars)
+    public static Demand? On(Level level, RefinementSettings limits, IEnumerable<ErrorBar> bars, Jumps? jumps)
     {
         Estimate estimate = level.Estimate!;
         List<Demand> open =
             [.. bars.Where(bar => bar.Excess > 1).Select(bar => new Demand(bar.Indicators, Math.Log(bar.Excess / OfGoal)))];
-        if (!limits.IsMetBy(estimate) && (limits.HasTolerance || !limits.HasGoals))
-        {
-            open.Add(new Demand(
-                estimate.Indicators,
-                Math.Log(estimate.Functional + estimate.Oscillation) - 2 * Math.Log(OfTolerance * limits.Goal(estimate))));
-        }
-
+        (double squared, double goal) = (jumps?.Rest ?? estimate.Functional + estimate.Oscillation, limits.Goal(estimate));
+        if (!(Math.Sqrt(squared) <= goal) && (limits.HasTolerance || !limits.HasGoals))
+            open.Add(new Demand(jumps?.Indicators ?? estimate.Indicators, Math.Log(squared) - 2 * Math.Log(OfTolerance * goal)));
         return Together(level.Mesh, open);
     }
 

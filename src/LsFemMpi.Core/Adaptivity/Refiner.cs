@@ -1,5 +1,3 @@
-using LsFemMpi.Goals;
-using LsFemMpi.LeastSquares;
 using LsFemMpi.Meshes;
 using LsFemMpi.Parallel;
 using LsFemMpi.Sizing;
@@ -22,26 +20,9 @@ internal sealed class Refiner(RefinementSettings limits, LinearSolverKind linear
 
     public bool MayRefine => limits.Mode != RefinementMode.None && !(Meshes >= limits.Levels);
 
-    /// <summary>Why a level on which refinement has ended misses the tolerance, if it does.</summary>
-    public string? Shortfall(Level level, IEnumerable<ErrorBar> bars)
-    {
-        Estimate estimate = level.Estimate!;
-        if (obstacle is not null)
-            return $"Refinement has stopped: the next level would have {obstacle}, or lower refinement.max_dofs.";
-        string time = level.Time is { } now ? $" at t = {now:G6}" : "";
-        string remedy = limits.Mode == RefinementMode.None
-            ? "Set refinement.mode = \"adaptive\"."
-            : "Raise refinement.max_dofs or refinement.levels.";
-        List<string> missed = [.. bars.Select(bar => bar.Shortfall(time, remedy)).OfType<string>()];
-        if (limits.HasTolerance && !limits.IsMetBy(estimate))
-        {
-            double reached = Math.Sqrt(estimate.Functional + estimate.Oscillation);
-            missed.Add($"The estimator with the boundary oscillation is {reached:G3}{time}, "
-                + $"above the tolerance of {limits.Goal(estimate):G3}. {remedy}");
-        }
-
-        return missed.Count == 0 ? null : string.Join(' ', missed);
-    }
+    /// <summary>Why the ranks could go no further, if that has ended the refinement.</summary>
+    public string? Shortfall =>
+        obstacle is null ? null : $"Refinement has stopped: the next level would have {obstacle}, or lower refinement.max_dofs.";
 
     /// <summary>Collective. A mesh several levels ahead, and how many. Null if an ordinary step should follow.</summary>
     public (Refinement Refinement, int Levels)? Leap(Level level, Demand demand, bool mayGoFar)
@@ -79,6 +60,15 @@ internal sealed class Refiner(RefinementSettings limits, LinearSolverKind linear
         using Phases.Scope phase = phases.Enter("refine");
         Refinement refinement = marked is null ? Bisection.RefineAll(level.Mesh) : Bisection.Refine(level.Mesh, marked);
         return Fits(level.Space, refinement.Mesh, level.Space.GlobalSizeOn(refinement.Mesh), mostDofs, order) ? refinement : null;
+    }
+
+    /// <summary>Collective. A refinement in some order that is not part of the run, and so is bound only by the memory.</summary>
+    public Refinement? Trial(Level level, int order)
+    {
+        string? own = obstacle;
+        Refinement? refinement = Refine(level, MarkBulk(level, level.Estimate!.Indicators), null, order);
+        obstacle = own;
+        return refinement;
     }
 
     /// <summary>Collective. Carries a level over to a refinement of its mesh, in the same or a higher order.</summary>

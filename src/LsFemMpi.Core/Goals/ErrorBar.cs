@@ -1,3 +1,4 @@
+using LsFemMpi.Formulas;
 using LsFemMpi.Models;
 using LsFemMpi.Spaces;
 
@@ -56,7 +57,13 @@ internal sealed record ErrorBar(QuantityEntry Quantity, double Value, double Bet
     /// <summary>Why it misses its tolerance, if it does.</summary>
     /// <param name="time">When, in words.</param>
     /// <param name="remedy">What to do if more refinement would help.</param>
-    public string? Shortfall(string time, string remedy) => !(Error > Allowed) || IsZero ? null
-        : Excess <= 1 && Obstacle is { } obstacle ? obstacle
-        : $"{Name} has an estimated error of {Error:G3}{time}, and its tolerance allows {Allowed:G3}. {remedy}";
+    public string? Shortfall(string time, string remedy)
+    {
+        if (!(Error > Allowed) || IsZero)
+            return null;
+        (string error, string allowed) = Figures.Apart(Error, Allowed!.Value);
+        return Excess <= 1 && Obstacle is { } obstacle
+            ? obstacle
+            : $"{Name} has an estimated error of {error}{time}, and its tolerance allows {allowed}. {remedy}";
+    }
 }

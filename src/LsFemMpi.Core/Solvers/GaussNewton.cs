@@ -25,6 +25,12 @@ internal sealed class GaussNewton : IDisposable
     // Until an energy's error is known, it is taken as this fraction of the first decrease.
     private const double FirstShare = 1e-5;
 
+    // At a kink F_lin promises a little that no step can get. The minimum counts as reached there, if it promises less than
+    // this share of F, and so many damped steps in a row have gained next to nothing.
+    private const double PromiseAtAKink = 0.2;
+    private const int StepsAtAKink = 4;
+    private const double LeastGainAtAKink = 1e-5;
+
     private readonly DiscreteProblem problem;
     private readonly Functional functional;
     private readonly EssentialBoundary boundary;
@@ -193,6 +199,7 @@ internal sealed class GaussNewton : IDisposable
     private void Iterate(State state, double[] target, double tolerance, int mostSteps)
     {
         (double former, double forcing) = (double.NaN, IsLinear ? 0 : LeastForcing);
+        List<double> beforeDamping = [];
         for (int count = 0; count < mostSteps; count++)
         {
             phases.Step = new(count + 1, Math.Sqrt(Value));
@@ -203,6 +210,13 @@ internal sealed class GaussNewton : IDisposable
                 return;
             (LineSearch search, double length) = Advance(state, predicted, tolerance);
             HasBeenRepaired |= search.Repaired > 0;
+            if (length < 1 && !lifts && !problem.IsOfEnergy && predicted.Decrease < PromiseAtAKink * Value)
+                beforeDamping.Add(predicted.Start);
+            else
+                beforeDamping.Clear();
+            if (beforeDamping.Count >= StepsAtAKink
+                && beforeDamping[^StepsAtAKink] - Value <= Math.Max(0.1 * tolerance * tolerance, LeastGainAtAKink) * Value)
+                return;
             if (length < 1)
             {
                 (former, forcing) = (double.NaN, MostForcing);

@@ -20,6 +20,7 @@ internal sealed class StudyRun : ILevelObserver, IDisposable
     private readonly RunRecord record;
     private readonly LevelSolver solver;
     private readonly ErrorBars bars;
+    private readonly Targets targets;
     private readonly Refiner refiner;
     private readonly AdaptiveLoop loop;
     private readonly Stagnation stagnation;
@@ -37,7 +38,7 @@ internal sealed class StudyRun : ILevelObserver, IDisposable
         solver = new LevelSolver(study.Solver, phases, observer.Note)
         {
             WithoutEnergy = setup.WithoutEnergy,
-            Tightening = _ => study.Refinement.HasGoals ? bars!.Tightening : 1,
+            Tightening = before => targets!.Tightening(before),
         };
         refiner =
             new Refiner(study.Refinement, study.Solver.Linear, phases) { AfterTransfer = ImplicitEuler.ResampleInitialState };
@@ -45,7 +46,8 @@ internal sealed class StudyRun : ILevelObserver, IDisposable
         Current = setup.FirstLevel(world, earlier);
         FirstMesh = Current.Mesh;
         bars = new ErrorBars(solver, study.Solver, FirstMesh, phases, Warn) { AfterTransfer = refiner.AfterTransfer };
-        loop = new AdaptiveLoop(study.Refinement, solver, bars, refiner, this);
+        targets = new Targets(study.Refinement, bars);
+        loop = new AdaptiveLoop(targets, solver, refiner, this);
         foreach (string note in Uniqueness.Notes(Current.Model))
             observer.Note(note);
     }
@@ -95,7 +97,7 @@ internal sealed class StudyRun : ILevelObserver, IDisposable
         {
             return record.Finish(
                 RunStatus.Failed,
-                $"With {Position()}, {failure.Message}. Check that the problem has a solution; a first guess in "
+                $"With {Position()}, {failure.Message}. The problem may have no solution; or else a first guess in "
                 + $"initial.{Current.Model.Primary.Name}, a smaller load or solver.linear = \"direct\" may help."
                 + string.Concat(Locking.Candidates(Current.Model).Select(unknown => $" {unknown.Declaration.LockingRemedy}")));
         }
@@ -129,10 +131,15 @@ internal sealed class StudyRun : ILevelObserver, IDisposable
     {
         if (inexact is null)
             stagnation.Check(level, solver.Domain);
+        StepCounts counts = solver.TakeCounts();
+
+        // Buckling modes are smooth, so each load is judged on its first mesh.
+        if ((Last is null || Last.Time != level.Time) && Stability.IsUnstable(level, solver.Stages))
+            Warn(Stability.Warning);
+        solver.TakeCounts();
 
         if (study.Overkill)
             level = level with { Earlier = [.. level.Earlier, level.Copy().State.Current] };
-        StepCounts counts = solver.TakeCounts();
         record.AddLevel(level, solver.Domain, counts, study.Refinement.HasGoals && inexact is null ? bars.Of(level) : []);
         (Current, Last, isSolving, hasFinishedALevel) = (level, level, false, true);
         RestartPoint = PointAt(level, isSolved: inexact is null, inexact);
@@ -163,9 +170,12 @@ internal sealed class StudyRun : ILevelObserver, IDisposable
                 .Iterate(Current, from?.Inexact, study.Solver.MaxNewtonSteps);
         Level? unbalanced = from is { IsSolved: true, IsUnbalanced: true } ? Current : null;
         Current = from is { IsSolved: true } ? loop.Continue(Current) : loop.Run(Current);
+        new Solvability(study.Solver, refiner, phases).Check(Current, solver.Domain);
+        if (targets.Jumps?.Warning(Current.Estimate!) is { } jump)
+            Warn(jump);
         ErrorBar[] final = Sharpening.Of(bars.Of(Current), Current, study.Solver, phases);
         record.SetBars(final, isOfLastLevel: true);
-        shortfall ??= refiner.Shortfall(Current, final);
+        shortfall ??= refiner.Shortfall ?? targets.Shortfall(Current, final);
 
         // The restart point keeps the minimiser, so that a run that is taken further goes on as an unbroken one.
         if (!ReferenceEquals(unbalanced, Current))

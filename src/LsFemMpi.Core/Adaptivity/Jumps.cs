@@ -1,0 +1,154 @@
+using LsFemMpi.Elements;
+using LsFemMpi.Formulas;
+using LsFemMpi.LeastSquares;
+using LsFemMpi.Meshes;
+using LsFemMpi.Models;
+using LsFemMpi.Solvers;
+using LsFemMpi.Spaces;
+
+namespace LsFemMpi.Adaptivity;
+
+/// <summary>The places where a field's boundary values jump. The gradient's energy is infinite there, on any mesh.</summary>
+/// <param name="Indicators">The level's, with those at a jump scaled down to what their cells do to the body as a whole.</param>
+/// <param name="Rest">Their sum over all ranks, which refinement can lower.</param>
+/// <param name="Largest">The largest jump, in words.</param>
+internal sealed record Jumps(double[] Indicators, double Rest, string Largest)
+{
+    // A jump is at least this fraction of the field's largest value, and stays over so many halvings of an edge.
+    private const double Least = 1e-9;
+    private const int Halvings = 36;
+
+    /// <summary>Collective. Null if a solved level has none.</summary>
+    public static Jumps? Of(Level level)
+    {
+        (Space space, Mesh mesh, Model model) = (level.Space, level.Mesh, level.Model);
+        Constraint[] all = [.. model.Conditions.SelectMany(its => its.Constraints).Where(IsValue)];
+        if (!all.GroupBy(given => (given.Field, given.Component)).Any(alike =>
+            alike.Any(given => Switches(given.Data) || given.Data.Expression != alike.First().Data.Expression)))
+            return null;
+        var search = new Search(level);
+        space.World.Together(() =>
+        {
+            foreach (Unknown unknown in model.Unknowns)
+            {
+                foreach ((BoundaryCondition condition, int facet, List<int> cells) in model.BoundaryPatches(mesh, unknown))
+                {
+                    foreach (Constraint given in condition.Constraints.Where(IsValue))
+                        search.Look(given, new Patch(mesh, cells, facet));
+                }
+            }
+        });
+        double largest = space.World.Max(search.Share);
+        if (largest == 0)
+            return null;
+        space.Vertices.Exchange.ShareLargest(search.AtVertices, 1);
+        (double squared, double[] indicators) = (Math.Pow(Bounds.Of(mesh).LongestSide, 2), [.. level.Estimate!.Indicators]);
+        for (int cell = 0; cell < indicators.Length; cell++)
+        {
+            bool touches = false;
+            foreach (int vertex in space.Vertices.OfCells.AsSpan(cell * mesh.Corners, mesh.Corners))
+                touches |= search.AtVertices[vertex] > 0;
+            indicators[cell] *= touches ? Math.Min(1, mesh.SquaredDiameter(cell) / squared) : 1;
+        }
+
+        return new Jumps(
+            indicators, space.World.Sum(indicators.Sum()), space.World.FirstText(search.Share == largest ? search.Text : null)!);
+    }
+
+    /// <summary>What the user should know, if the jumps hold much of the estimator.</summary>
+    public string? Warning(Estimate estimate) => Rest < 0.8 * (estimate.Functional + estimate.Oscillation)
+        ? $"{Largest}. The flux there is infinite, and so is the total through a boundary that ends there; the estimator cannot "
+            + "fall. Values away from the jump still converge. Make the values meet, or ramp one over a short length."
+        : null;
+
+    private static bool IsValue(Constraint given) => given.Field.Family == ElementFamily.Lagrange;
+
+    private static bool Switches(PointFunction data) =>
+        Graph.Reachable([data.Expression]).Any(node => node.IsComparison || node.Operation is Operation.Atan2 or Operation.Abs);
+
+    private sealed class Search(Level level)
+    {
+        private readonly Dictionary<Field, double> sizes = level.Model.Unknowns.ToDictionary(
+            unknown => unknown.Value, unknown => level.Space.World.Max(LargestAtVertices(level, level.Space[unknown.Value])));
+
+        public double[] AtVertices { get; } = new double[level.Space.Vertices.Count];
+
+        /// <summary>This rank's largest jump, over the size of its field.</summary>
+        public double Share { get; private set; }
+
+        public string Text { get; private set; } = "";
+
+        public void Look(Constraint given, Patch patch)
+        {
+            (Mesh mesh, DofMap map, TimeLevel time) = (patch.Mesh, level.Space[given.Field], level.State.Time);
+            int[] corners = [.. Enumerable.Range(0, mesh.Corners).Where(corner => corner != patch.Facet)];
+            double[] points = patch.Points(Array.ConvertAll(corners, corner => Between(corner, corner, 0)));
+            double[] values = given.Data.Evaluate(points, time);
+            for (int at = 0; at < values.Length; at++)
+            {
+                // Where two boundaries meet, the vertex has the value of one of them.
+                (int cell, int corner) = (patch.Cells[at / corners.Length], corners[at % corners.Length]);
+                double taken = level.State.Current[map.Of(cell)[corner] + given.Component];
+                Note(given, cell, [corner], (values[at], taken), points.AsSpan(2 * at * mesh.Dimension, mesh.Dimension));
+            }
+
+            for (int index = 0; index < patch.Cells.Count && Switches(given.Data); index++)
+            {
+                for (int first = 0; first < corners.Length; first++)
+                {
+                    for (int second = 0; second < first; second++)
+                    {
+                        (double, double) ends = (values[index * corners.Length + first], values[index * corners.Length + second]);
+                        Bisect(given, patch with { Cells = [patch.Cells[index]] }, corners[first], corners[second], ends);
+                    }
+                }
+            }
+        }
+
+        private static double LargestAtVertices(Level level, DofMap map) =>
+            level.State.Current[map.LowestOrder].Select(Math.Abs).DefaultIfEmpty().Max();
+
+        // Follows the half of an edge over which the value changes more.
+        private void Bisect(Constraint given, Patch patch, int from, int to, (double Low, double High) ends)
+        {
+            (double low, double high, double[] point, double whole) = (0, 1, [], Math.Abs(ends.High - ends.Low));
+            for (int halving = 0; halving < Halvings; halving++)
+            {
+                if (!(Math.Abs(ends.High - ends.Low) > Math.Max(whole / 8, Least * sizes[given.Field])))
+                    return;
+                point = patch.Points([Between(from, to, (low + high) / 2)]);
+                double middle = given.Data.Evaluate(point, level.State.Time)[0];
+                if (Math.Abs(middle - ends.Low) > Math.Abs(middle - ends.High))
+                    (high, ends.High) = ((low + high) / 2, middle);
+                else
+                    (low, ends.Low) = ((low + high) / 2, middle);
+            }
+
+            Note(given, patch.Cells[0], [from, to], ends, point.AsSpan(0, patch.Mesh.Dimension));
+        }
+
+        private void Note(
+            Constraint given, int cell, int[] corners, (double One, double Other) values, ReadOnlySpan<double> point)
+        {
+            double share = Math.Abs(values.One - values.Other) / Math.Max(sizes[given.Field], Math.Abs(values.One));
+            if (!(share > Least))
+                return;
+            foreach (int corner in corners)
+                AtVertices[level.Space.Vertices.OfCells[cell * level.Mesh.Corners + corner]] = 1;
+            if (share <= Share)
+                return;
+            double[] place = Array.ConvertAll(point.ToArray(), each => Math.Abs(each) < 1e-14 ? 0 : each);
+            (Share, Text) = (share, $"{given.Data.Place}: the boundary value of {given.Field.Name} jumps from "
+                + $"{Math.Min(values.One, values.Other):G6} to {Math.Max(values.One, values.Other):G6} "
+                + $"at {PointFunction.Describe(place)}");
+        }
+
+        private double[] Between(int from, int to, double share)
+        {
+            var barycentric = new double[level.Mesh.Corners];
+            barycentric[from] += 1 - share;
+            barycentric[to] += share;
+            return barycentric;
+        }
+    }
+}
