@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using LsFemMpi.Formulas;
 using LsFemMpi.Meshes;
 using LsFemMpi.Models;
@@ -5,33 +6,39 @@ using LsFemMpi.Spaces;
 
 namespace LsFemMpi.LeastSquares;
 
+/// <summary>A balance's residual on one cell.</summary>
+/// <param name="Measure">The cell's.</param>
+/// <param name="Weight">The mean of its weight in F.</param>
+/// <param name="WeightPerArea">The mean of <see cref="Residual.WeightPerArea"/>.</param>
+/// <param name="Mean">What F makes of its mean.</param>
+/// <param name="Oscillation">What F makes of the rest.</param>
+internal readonly record struct CellResidual(
+    double Measure, double Weight, double WeightPerArea, double Mean, double Oscillation);
+
 /// <summary>Measures one unknown's balance residuals r by what they do to the solution, which is their norm in H⁻¹.</summary>
 /// <remarks>
 /// F weights all of r by the squared reach R². Only its cell means act that far. The rest, which is the part of the source that
-/// div σ cannot hold, acts over h/(πk) (Payne and Weinberger, 1960).
+/// div σ cannot hold, acts over h/(πk) (Payne and Weinberger, 1960). Where a source is rough, the rule of the solve misses the
+/// means. Those cells are integrated again in parts, and what was missed is measured by <see cref="DualNorm"/>.
 /// </remarks>
 /// <param name="domain">The level's domain.</param>
 /// <param name="unknown">The unknown.</param>
 internal sealed class BalanceEstimate(Domain domain, Unknown unknown)
 {
-    // Sobolev's embedding bounds the norm in H⁻¹ by that in L^p, for p = 6/5. This is p/2.
-    private const double Exponent = 0.6;
+    private const int Lanes = Kernel.Lanes;
 
-    // The estimator's rule misses a jump too, so the difference of the two rules is taken this many times, in the square.
-    private const double Doubt = 4;
+    // Means that may have been missed are looked into if they add this share to the squared estimator.
+    private const double Noticeable = 0.1;
 
     // The integrals over a cell of 1, of the weight w, of the weight per area, and of w |r|². Those of w r follow.
     private const int Fixed = 4;
 
     private readonly Mesh mesh = domain.Space.Mesh;
-    private readonly double squaredReach = domain.Model.Scales[unknown.Index].FriedrichsSquared;
+    private readonly double[] measures = new double[domain.Space.Mesh.CellCount];
+    private readonly double[] shares = new double[domain.Space.Mesh.CellCount];
 
-    // Where a source jumps, the rule of the solve misses its mean on the cells that are cut. That is concentrated, and so acts
-    // less far than R. A mean counts as such a miss as far as it is below the cell's oscillation.
-    private readonly double[] missed = new double[domain.Space.Mesh.CellCount];
-    private readonly double[] sure = new double[domain.Space.Mesh.CellCount];
-    private double sumOfPowers;
-    private double volume;
+    // By term and balance, each cell's residual.
+    private readonly Dictionary<(FunctionalTerm Term, Residual Balance), List<(int Cell, CellResidual Residual)>> doubted = [];
 
     /// <summary>This rank's share of what F makes of the residuals.</summary>
     public double InFull { get; private set; }
@@ -45,41 +52,95 @@ internal sealed class BalanceEstimate(Domain domain, Unknown unknown)
     }
 
     /// <summary>Takes in the integrals of one residual, by integrand and lane.</summary>
-    public void Add(ReadOnlySpan<int> cells, ReadOnlySpan<double> integrals)
+    public void Add(FunctionalTerm term, Residual balance, ReadOnlySpan<int> cells, ReadOnlySpan<double> integrals)
     {
-        const int Lanes = Kernel.Lanes;
-        double perDiameter = 1 / Math.Pow(Math.PI * domain.Space.Order, 2);
+        List<(int, CellResidual)>? list = null;
         for (int lane = 0; lane < cells.Length; lane++)
         {
-            (double measure, double weight, double whole) =
-                (integrals[lane], integrals[Lanes + lane], integrals[3 * Lanes + lane]);
-            (double mean, double perArea) = (0, integrals[2 * Lanes + lane] / weight);
-            for (int slot = Fixed * Lanes + lane; slot < integrals.Length; slot += Lanes)
-                mean += integrals[slot] / weight * integrals[slot];
-            double oscillation = Math.Max(0, whole - mean), miss = Doubt * Math.Min(mean, oscillation);
-            double acting = oscillation * Math.Min(1, perArea * perDiameter * mesh.SquaredDiameter(cells[lane]));
-
-            // Most cells have nothing to gain, and are spared the power.
-            miss = miss > 0.01 * acting ? miss : 0;
-            sure[cells[lane]] += mean - miss / Doubt + acting;
-            missed[cells[lane]] += miss;
-            sumOfPowers += miss > 0 ? measure * Math.Pow(miss * perArea * squaredReach / measure, Exponent) : 0;
-            (volume, InFull) = (volume + measure * (integrals.Length / Lanes - Fixed) / unknown.Components, InFull + whole);
+            (int cell, CellResidual residual) = (cells[lane], Read(integrals, lane));
+            double acting = Acting(cell, residual);
+            (measures[cell], InFull) = (residual.Measure, InFull + residual.Mean + residual.Oscillation);
+            shares[cell] += residual.Mean + acting;
+            if (Doubt(residual) <= Noticeable * acting)
+                continue;
+            list ??= CollectionsMarshal.GetValueRefOrAddDefault(doubted, (term, balance), out _) ??= [];
+            list.Add((cell, residual));
         }
     }
 
     /// <summary>Collective. Adds each cell's share, times a weight, to the indicators. Returns this rank's sum.</summary>
-    public double Finish(double[] indicators, double weight)
+    /// <param name="state">The solution.</param>
+    /// <param name="degree">That of the estimator's rule.</param>
+    /// <param name="others">This rank's sum of the unknown's other residuals.</param>
+    /// <param name="indicators">Takes the shares.</param>
+    /// <param name="weight">That of the unknown.</param>
+    public double Finish(State state, int degree, double others, double[] indicators, double weight)
     {
-        double[] totals = [sumOfPowers, volume, missed.Sum()];
+        (double doubt, double inDoubt) = (0, 0);
+        foreach ((_, CellResidual residual) in doubted.Values.SelectMany(list => list))
+            (doubt, inDoubt) = (doubt + Doubt(residual), inDoubt + residual.Mean);
+        double[] totals = [doubt, others + shares.Sum() - inDoubt, mesh.CellCount];
         mesh.World.Sum(totals);
-        double discount = double.MinNumber(1, totals[1] * Math.Pow(totals[0] / totals[1], 1 / Exponent) / totals[2]), sum = 0;
-        for (int cell = 0; cell < indicators.Length; cell++)
+        if (totals[0] > Noticeable * totals[1])
+            LookAgain(state, degree, Noticeable * totals[1] / totals[2]);
+        Vectors.Add(indicators, weight, shares);
+        return shares.Sum();
+    }
+
+    // A mean may be a miss of the quadrature as far as it is below the oscillation.
+    private static double Doubt(CellResidual residual) => Math.Min(residual.Mean, residual.Oscillation);
+
+    private static CellResidual Read(ReadOnlySpan<double> integrals, int lane)
+    {
+        (double measure, double weight, double mean) = (integrals[lane], integrals[Lanes + lane], 0);
+        for (int slot = Fixed * Lanes + lane; slot < integrals.Length; slot += Lanes)
+            mean += integrals[slot] / weight * integrals[slot];
+        return new(
+            measure, weight / measure, integrals[2 * Lanes + lane] / measure, mean,
+                Math.Max(0, integrals[3 * Lanes + lane] - mean));
+    }
+
+    private double Acting(int cell, CellResidual residual)
+    {
+        double waves = Math.PI * domain.Space.Order;
+        return residual.Oscillation
+            * Math.Min(1, residual.WeightPerArea / residual.Weight * mesh.SquaredDiameter(cell) / (waves * waves));
+    }
+
+    // Collective. Replaces the shares of the cells with more than some doubt.
+    private void LookAgain(State state, int degree, double least)
+    {
+        DomainScales scales = domain.Model.Scales[unknown.Index];
+        var norm = new DualNorm(mesh, measures, unknown.Components, scales.SoftestSquared ?? scales.FriedrichsSquared);
+        var missed = new double[mesh.CellCount];
+        foreach (((FunctionalTerm term, Residual balance), List<(int Cell, CellResidual Residual)> list) in doubted)
         {
-            double share = sure[cell] + discount * missed[cell];
-            (indicators[cell], sum) = (indicators[cell] + weight * share, sum + share);
+            list.RemoveAll(each => Doubt(each.Residual) <= least);
+            if (list.Count == 0)
+                continue;
+            list.ForEach(each => shares[each.Cell] -= each.Residual.Mean + Acting(each.Cell, each.Residual));
+            var cells = new CellSet(domain.Space, [.. list.Select(each => each.Cell)], Patch.WholeCell);
+            Node[] integrands = Integrands(domain.Model.Symbols, balance);
+            Integral integral = domain.Forms.Values(cells, Subdivision.Of(term.Tabulation(degree)), integrands);
+            int first = term.Form.Balances.Where(each => each.Unknown == unknown).TakeWhile(each => each != balance)
+                .Sum(each => each.Entries.Length);
+            integral.ForEachBatch(state, batch =>
+            {
+                ReadOnlySpan<double> integrals = integral.Sums(0, integrands.Length);
+                foreach ((int lane, int cell) in cells.CellsOf(batch).ToArray().Index())
+                {
+                    CellResidual residual = Read(integrals, lane);
+                    (shares[cell], missed[cell]) =
+                        (Math.Max(0, shares[cell]) + Acting(cell, residual), missed[cell] + residual.Mean);
+                    for (int row = 0; row < balance.Entries.Length; row++)
+                    {
+                        double mean = integrals[(Fixed + row) * Lanes + lane] / integrals[Lanes + lane];
+                        norm.Add(cell, (first + row) % unknown.Components, mean, residual);
+                    }
+                }
+            });
         }
 
-        return sum;
+        Vectors.Add(shares, double.MinNumber(1, norm.Total() / mesh.World.Sum(missed.Sum())), missed);
     }
 }

@@ -17,6 +17,9 @@ internal sealed record DiscreteProblem(
     /// <summary>For each field with equations in the mean, their weight against that of its law.</summary>
     public IReadOnlyDictionary<Field, double> WeightsOfMeans { get; init; } = new Dictionary<Field, double>();
 
+    /// <summary>The largest <see cref="Conductivity.Anisotropy"/> of its unknowns.</summary>
+    public double Anisotropy { get; init; } = 1;
+
     /// <summary>Whether it minimises a potential energy, and has no residuals.</summary>
     public bool IsOfEnergy { get; init; }
 
@@ -79,6 +82,7 @@ internal sealed record DiscreteProblem(
         {
             MeanZero = free.Length == 0 ? null : new MeanZero(domain, free, boundary),
             Unknowns = unknowns,
+            Anisotropy = unknowns.Max(unknown => model.Scales[unknown.Index].Conductivities?.Anisotropy ?? 1),
             WeightsOfMeans = unknowns
                 .Where(unknown => model.Residuals.Any(residual => residual.InTheMean && residual.Unknown == unknown))
                 .ToDictionary(unknown => unknown.Fields[^1], unknown => model.Scales[unknown.Index].Korn),

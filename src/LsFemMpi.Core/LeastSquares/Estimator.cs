@@ -11,6 +11,9 @@ internal static class Estimator
     // A flux counts as at least this much, in the square, of the terms of its law. Those cancel in free thermal expansion.
     private const double LeastShareOfLaw = 1e-4;
 
+    // Up to so many cells, all are integrated in parts once the rule of the solve has proved too coarse.
+    private const int FewCells = 128;
+
     /// <summary>Collective.</summary>
     public static Estimate Of(Domain domain, State state, int degree)
     {
@@ -23,8 +26,9 @@ internal static class Estimator
         double[][] totals = [.. Enumerable.Range(0, Figures * unknowns.Length).Select(_ => new double[1])];
         BalanceEstimate?[] ofBalances =
             Array.ConvertAll(unknowns, unknown => model.IsWeighedByReach(unknown) ? new BalanceEstimate(domain, unknown) : null);
-        void Add(CellSet cells, Tabulation rule, Residual[] balances, Func<Unknown, Node[]> figures)
+        void Add(CellSet cells, Tabulation rule, FunctionalTerm? term, Func<Unknown, Node[]> figures)
         {
+            Residual[] balances = [.. term?.Form.Balances ?? []];
             Node[][] integrands = Array.ConvertAll(unknowns, unknown => figures(unknown));
             Node indicator = symbols.Graph.Sum(integrands.Select((its, index) =>
                 (its[0] + its[1]) * (symbols.Weights.ElementAtOrDefault(index) ?? symbols.Graph.One)));
@@ -42,13 +46,15 @@ internal static class Estimator
                 integral.AddSums(batch, targets);
                 for (int index = 0, first = targets.Length; index < more.Length; first += more[index++].Length)
                     ofBalances[balances[index].Unknown.Index]!.Add(
-                        cells.CellsOf(batch), integral.Sums(first, more[index].Length));
+                        term!, balances[index], cells.CellsOf(batch), integral.Sums(first, more[index].Length));
             });
         }
 
+        bool isInParts = degree > 2 * space.Order + 2 && space.World.Sum((long)space.Mesh.CellCount) <= FewCells;
         foreach (FunctionalTerm term in domain.Terms)
         {
-            Add(term.Cells, term.Tabulation(degree), [.. term.Form.Balances], unknown =>
+            Tabulation rule = term.Tabulation(degree);
+            Add(term.Cells, isInParts && !term.IsOnBoundary ? Subdivision.Of(rule) : rule, term, unknown =>
             [
                 term.Form.Density(unknown),
                 symbols.Graph.Zero,
@@ -61,7 +67,7 @@ internal static class Estimator
         foreach ((BoundaryCondition condition, CellSet facets) in domain.Boundaries.Where(part => !part.Condition.IsConstant))
         {
             Node density = OscillationDensity(symbols, condition, space.Order) * symbols.Measure;
-            Add(facets, facets.Rule(degree), [], unknown =>
+            Add(facets, facets.Rule(degree), null, unknown =>
                 [symbols.Graph.Zero, unknown == condition.Unknown ? density : symbols.Graph.Zero]);
         }
 
@@ -69,7 +75,11 @@ internal static class Estimator
         double minimized = unknowns.Sum(each =>
             weights[each.Index] * (totals[each.Index * Figures][0] + (ofBalances[each.Index]?.InFull ?? 0)));
         foreach (Unknown unknown in unknowns)
-            totals[unknown.Index * Figures][0] += ofBalances[unknown.Index]?.Finish(indicators, weights[unknown.Index]) ?? 0;
+        {
+            double[] own = totals[unknown.Index * Figures];
+            own[0] += ofBalances[unknown.Index]?.Finish(state, degree, own[0], indicators, weights[unknown.Index]) ?? 0;
+        }
+
         double[] sums = [.. totals.Select(total => total[0]), minimized];
         space.World.Sum(sums);
         UnknownEstimate[] estimates =

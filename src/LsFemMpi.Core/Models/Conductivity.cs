@@ -6,16 +6,14 @@ namespace LsFemMpi.Models;
 /// <summary>The matrix K of a scalar's law A (σ + K∇u) = 0, at the first guess. The energy norm of a flux is ‖K^(-½) σ‖.</summary>
 internal sealed class Conductivity
 {
-    /// <summary>The weights follow K over this ratio, from place to place or by direction. More would drown in round-off.</summary>
-    public const double MostContrast = 1e6;
 
     // A⁻¹, and a root of Scalar K⁻¹. They are null where A and K are multiples of the identity.
     private readonly Tensor? toFlux;
     private readonly Tensor? root;
 
-    private Conductivity(Graph graph, Tensor ofFlux, Tensor ofGradient)
+    private Conductivity(Symbols symbols, Tensor ofFlux, Tensor ofGradient)
     {
-        int dimension = ofFlux.Dimension;
+        (Graph graph, int dimension) = (symbols.Graph, symbols.Dimension);
         var identity = Tensor.Identity(graph, dimension);
         bool IsScalar(Tensor matrix) => matrix.Entries.SequenceEqual((matrix[0] * identity).Entries);
         if (IsScalar(ofFlux) && IsScalar(ofGradient))
@@ -27,7 +25,7 @@ internal sealed class Conductivity
         toFlux = ofFlux.Inverse();
         Tensor matrix = toFlux.Dot(ofGradient).Symmetric();
         Node mean = matrix.Trace() / dimension;
-        Tensor inverse = (1 / mean * matrix + graph.Constant(1 / MostContrast) * identity).Inverse();
+        Tensor inverse = (1 / mean * matrix + graph.Constant(1 / MostContrast(symbols)) * identity).Inverse();
         Tensor factor = Cholesky(inverse);
         Anisotropy = factor.Inner(factor) / dimension;
         (Scalar, OfFlux, root) = (graph.Abs(mean) / Anisotropy, graph.One, 1 / graph.Sqrt(Anisotropy) * factor);
@@ -42,6 +40,13 @@ internal sealed class Conductivity
     /// <summary>What the square of <see cref="Measured"/> makes of a unit error in the flux.</summary>
     public Node OfFlux { get; }
 
+    /// <summary>The weights follow K over this ratio, from place to place or by direction.</summary>
+    /// <remarks>
+    /// The balance outweighs the stiffest law by as much. More would drown in round-off. Around an axis RT has no fluxes without
+    /// divergence, and CG's steps grow as the root of the ratio.
+    /// </remarks>
+    public static double MostContrast(Symbols symbols) => symbols.IsAxisymmetric ? 32 : 1e6;
+
     /// <summary>Null where K has no meaning, or where it shows the shape of a first guess that the solution need not have.</summary>
     public static Conductivity? Of(StartState start, Residual law)
     {
@@ -51,7 +56,7 @@ internal sealed class Conductivity
         Node[] By(Node[] variables) => [.. variables.SelectMany(variable => symbols.Derivative(law.Entries, variable))];
         Tensor Matrix(Node[] columns) => Tensor.Matrix(symbols.Dimension, start.At(columns)).Transpose();
         (Node[] ofFlux, Node[] ofGradient) = (By(symbols.Current[flux].Values), By(symbols.Current[unknown.Value].Derivatives));
-        return start.IsUniformFor([.. ofFlux, .. ofGradient]) ? new(symbols.Graph, Matrix(ofFlux), Matrix(ofGradient)) : null;
+        return start.IsUniformFor([.. ofFlux, .. ofGradient]) ? new(symbols, Matrix(ofFlux), Matrix(ofGradient)) : null;
     }
 
     /// <summary>A flux, stretched so that each direction counts by its resistance.</summary>

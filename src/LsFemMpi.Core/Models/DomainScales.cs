@@ -11,6 +11,9 @@ internal sealed record DomainScales(double Length, double FriedrichsSquared, dou
     /// <summary>The largest modulus of the unknown's law, if its potential energy is in the functional; else 0.</summary>
     public double Modulus { get; init; }
 
+    /// <summary>2 ‖φ‖²/‖∇φ‖² of the softest mode, with κ in both norms. It is no bound, and serves only the estimator.</summary>
+    public double? SoftestSquared { get; init; }
+
     /// <summary>Set where the weights follow a conductivity that varies with the place or the direction.</summary>
     public ConductivityRange? Conductivities { get; init; }
 

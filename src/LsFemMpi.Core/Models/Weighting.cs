@@ -55,8 +55,8 @@ internal sealed class Weighting
             Conductivity = Conductivity.Of(start, pointwise[0].Residual);
         if (Conductivity is not null && scales.Conductivities is { } range)
         {
-            Node contrast =
-                graph.Min(graph.Max(Conductivity.Scalar / range.Least, graph.One), graph.Constant(Conductivity.MostContrast));
+            Node most = graph.Constant(Conductivity.MostContrast(symbols));
+            Node contrast = graph.Min(graph.Max(Conductivity.Scalar / range.Least, graph.One), most);
             Residual inEnergy = pointwise[0].Residual with
             {
                 Entries = Conductivity.Measured(pointwise[0].Residual.Entries),

@@ -25,23 +25,26 @@ internal sealed class AuxiliaryProblem : IDisposable
     private readonly FieldSymbols u;
     private readonly Node[] strain;
     private readonly double[] weights;
+    private readonly Func<Material, Node> density;
 
     /// <param name="domain">The real problem's domain.</param>
     /// <param name="unknown">The unknown.</param>
     /// <param name="holdsAtRobin">Whether Robin boundaries are held at zero, rather than free.</param>
     /// <param name="phases">The clock.</param>
-    public AuxiliaryProblem(Domain domain, Unknown unknown, bool holdsAtRobin, Phases phases)
+    /// <param name="withConductivity">Whether all norms are weighted by the unknown's <see cref="Conductivity"/>.</param>
+    public AuxiliaryProblem(Domain domain, Unknown unknown, bool holdsAtRobin, Phases phases, bool withConductivity = false)
     {
         (Model model, Space space) = (domain.Model, domain.Space);
         (this.domain, symbols, u) = (domain, model.Symbols, model.Symbols.Current[unknown.Value]);
         (strain, weights) = (unknown.Strain(symbols, u.All), model.WeightsForAlone(unknown));
-        Residual[] residuals =
+        density = material => withConductivity ? material.Weightings[unknown.Index].Conductivity!.Scalar : symbols.Graph.One;
+        Residual[] In(Material material) =>
         [
-            new(unknown, strain, symbols.Graph.One),
+            new(unknown, strain, density(material)),
             new(
                 unknown,
                 [.. u.Values.Zip(symbols.Previous[unknown.Value].Values, (value, source) => value - source)],
-                symbols.Graph.Constant(Shift / Math.Pow(model.Scales[unknown.Index].Length, 2))),
+                Shift / Math.Pow(model.Scales[unknown.Index].Length, 2) * density(material)),
         ];
 
         var zero = new PointFunction(symbols, symbols.Graph.Zero, model.Physics.Place);
@@ -59,7 +62,7 @@ internal sealed class AuxiliaryProblem : IDisposable
             space, EssentialBoundary.Patches(space.Mesh, (cell, facet) => constraints[model.ConditionOf(unknown, cell, facet)]));
         FunctionalTerm[] terms =
         [
-            .. domain.Regions.Select(region => domain.Term(region, residuals, [unknown.Value])),
+            .. domain.Regions.Select(region => domain.Term(region, In(region.Material), [unknown.Value])),
             .. constraints.Keys.Where(condition => holdsAtRobin && HoldsByDirection(condition)).SelectMany(condition =>
                 domain.FacetsOf(condition).Select(facets => domain.Term(facets, Penalties(condition), [unknown.Value]))),
         ];
@@ -108,10 +111,11 @@ internal sealed class AuxiliaryProblem : IDisposable
 
     public Norms Measure(double[] vector)
     {
-        double[] integrals = domain.Integrate(
+        Node[] squares =
             [symbols.Graph.One, symbols.SumOfSquares(u.Values), symbols.SumOfSquares(strain),
-                symbols.SumOfSquares(u.Derivatives)],
-            new State(vector));
+                symbols.SumOfSquares(u.Derivatives)];
+        double[] integrals = domain.Integrate(
+            domain.Regions, squares.Length, material => [.. squares.Select(each => density(material) * each)], new State(vector));
         return new Norms(integrals[0], integrals[1], integrals[2], integrals[3]);
     }
 

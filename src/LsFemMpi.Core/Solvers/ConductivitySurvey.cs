@@ -29,8 +29,8 @@ internal static class ConductivitySurvey
             return null;
 
         // Of a wider range, the weights follow the middle.
-        const double Widest = Conductivity.MostContrast;
-        return new(reference, Math.Max(least, Math.Min(most / Widest, Math.Sqrt(least * most / Widest))), largest[2]);
+        double widest = Conductivity.MostContrast(symbols);
+        return new(reference, Math.Max(least, Math.Min(most / widest, Math.Sqrt(least * most / widest))), largest[2]);
     }
 
     private static bool IsUniform(Symbols symbols, Conductivity[] all) =>
@@ -55,6 +55,7 @@ internal static class ConductivitySurvey
             });
         }
 
-        return Array.ConvertAll(largest, domain.Space.World.Max);
+        domain.Space.World.Max(largest);
+        return largest;
     }
 }

@@ -23,7 +23,7 @@ internal sealed class LinearSolver : IDisposable
     // The preconditioner is set up again when the Jacobian has changed by this fraction.
     private const double DriftAllowed = 0.25;
 
-    // Over the weight of the equations in the mean, this is the lower end of the spectrum. A residual that is mostly at the
+    // Over Unseen, this is the lower end of the spectrum. A residual that is mostly at the
     // upper end hides that from CG for many steps.
     private const double LowestEigenvalue = 0.07;
 
@@ -111,7 +111,7 @@ internal sealed class LinearSolver : IDisposable
         bool followsCg = (Options.Get("ksp_type") ?? "cg") == "cg"
             && !Array.Exists(["ksp_rtol", "ksp_atol", "ksp_norm_type", "ksp_cg_single_reduction"], Options.Has);
         bool isDirect = kind == LinearSolverKind.Direct
-            || (kind == LinearSolverKind.Auto && followsCg && !Options.Has("pc_type") && IsSmallAndSlender(problem));
+            || (kind == LinearSolverKind.Auto && followsCg && !Options.Has("pc_type") && IsSmallAndHard(problem));
         Inverse inverse = isDirect ? Inverse.Factor : Options.Has("pc_type") ? Inverse.Users
             : kind == LinearSolverKind.Auto ? Inverse.Quickest : Inverse.Multigrid;
         var solver = new LinearSolver(problem, inverse, followsCg ? bound : null, phases) { IsDirect = isDirect };
@@ -195,9 +195,12 @@ internal sealed class LinearSolver : IDisposable
         shell.Dispose();
     }
 
-    // CG's steps grow as Korn's constant, to thousands, while a factor in 2D stays cheap.
-    private static bool IsSmallAndSlender(DiscreteProblem problem) =>
-        problem.Space is { Mesh.Dimension: 2, GlobalSize: <= 200_000 } && problem.WeightsOfMeans.Values.Any(korn => korn >= 1024);
+    // The ratio of stiffnesses that the preconditioner does not see: the weight of equations in the mean, or an anisotropy.
+    private static double Unseen(DiscreteProblem problem) => problem.WeightsOfMeans.Values.Append(problem.Anisotropy).Max();
+
+    // CG's steps grow as the root of that, to thousands, while a factor in 2D stays cheap.
+    private static bool IsSmallAndHard(DiscreteProblem problem) =>
+        problem.Space is { Mesh.Dimension: 2, GlobalSize: <= 200_000 } && Unseen(problem) >= 1024;
 
     private void Multiply(ReadOnlySpan<double> vector, Span<double> result)
     {
@@ -216,7 +219,9 @@ internal sealed class LinearSolver : IDisposable
 
     private KspVerdict Judge(ErrorBound bound, int iteration, double norm)
     {
-        double lowest = WeightOfMeans > 1 && multigrid is not null ? LowestEigenvalue / WeightOfMeans : double.PositiveInfinity;
+        double lowest = Unseen(problem) is > 1 and var unseen && multigrid is not null
+            ? LowestEigenvalue / unseen
+            : double.PositiveInfinity;
 
         // PETSc notices only a change of this sign. The bound must not take it in.
         isIndefinite = problem.IsOfEnergy && iteration > 0 && curvature < 0;

@@ -31,9 +31,20 @@ internal static class SoftestMode
         // Linear elements cannot turn without straining.
         int order = turns ? 2 : 1;
         domain = order == space.Order ? domain : new Domain(new Space(space.Mesh, order, space.Fields), domain.Forms);
-        using var problem = new AuxiliaryProblem(domain, unknown, holdsAtRobin: true, phases);
-        AuxiliaryProblem.Norms mode = problem.Measure(problem.LowestMode());
-        return mode.Strain > 0 ? Rounded(plain, mode.U / mode.Strain, mode.Gradient / mode.Strain) : plain;
+        AuxiliaryProblem.Norms Mode(bool withConductivity)
+        {
+            using var problem = new AuxiliaryProblem(domain, unknown, holdsAtRobin: true, phases, withConductivity);
+            return problem.Measure(problem.LowestMode());
+        }
+
+        AuxiliaryProblem.Norms mode = Mode(withConductivity: false);
+        if (!(mode.Strain > 0))
+            return plain;
+        AuxiliaryProblem.Norms softest = plain.Conductivities is null ? mode : Mode(withConductivity: true);
+        return Rounded(plain, mode.U / mode.Strain, mode.Gradient / mode.Strain) with
+        {
+            SoftestSquared = plain.FriedrichsSquared * PowerOfTwo(2 * softest.U / softest.Strain / plain.FriedrichsSquared),
+        };
     }
 
     /// <summary>Collective. The constants of a cantilever as long as the body and as thick as it is on average.</summary>
@@ -49,11 +60,12 @@ internal static class SoftestMode
         return Rounded(plain, plain.FriedrichsSquared * slenderness * slenderness, 9 * slenderness * slenderness);
     }
 
-    // Powers of two keep the weights the same on any number of ranks and in any units.
-    private static DomainScales Rounded(DomainScales plain, double friedrichs, double korn)
+    private static DomainScales Rounded(DomainScales plain, double friedrichs, double korn) => plain with
     {
-        static double PowerOfTwo(double value) => Math.Pow(2, Math.Max(0, Math.Round(Math.Log2(value))));
-        double squared = plain.FriedrichsSquared * PowerOfTwo(2 * friedrichs / plain.FriedrichsSquared);
-        return plain with { FriedrichsSquared = squared, Korn = PowerOfTwo(korn) };
-    }
+        FriedrichsSquared = plain.FriedrichsSquared * Math.Max(1, PowerOfTwo(2 * friedrichs / plain.FriedrichsSquared)),
+        Korn = Math.Max(1, PowerOfTwo(korn)),
+    };
+
+    // Powers of two keep the weights the same on any number of ranks and in any units.
+    private static double PowerOfTwo(double value) => Math.Pow(2, Math.Round(Math.Log2(value)));
 }

@@ -6,7 +6,7 @@ namespace LsFemMpi.Cli.Verification;
 /// </summary>
 /// <remarks>
 /// The independent figures are from a separate program on DOLFINx 0.5.2, with MUMPS and Gauss-Newton to 1e-6. Its quadrature
-/// has degree 10 for sea ice. For heat it has degree 8, as ours has: at h = 1/2 the figures still depend on that degree.
+/// has degree 10 for sea ice. For heat it has degree 30, which the source needs at h = 1/2.
 /// </remarks>
 internal static class Paper
 {
@@ -15,12 +15,12 @@ internal static class Paper
         new UniformTable("heat-square", 1, "6 to 13",
             [new(48.6, 45.3), new(45.4, 45.3), new(21.0, 21.0), new(9.89, 9.91), new(4.99, 5.00), new(2.50, 2.50)])
         {
-            Independent = [new(48.640, 48.476), new(40.261, 40.149), new(19.146, 19.166)],
+            Independent = [new(45.517, 45.328), new(40.238, 40.125), new(19.146, 19.166)],
         },
         new UniformTable("heat-square", 2, "6 to 13",
             [new(43.7, 39.9), new(13.1, 13.0), new(2.97, 2.97), new(1.15, 1.15), new(0.292, 0.292), new(0.0733, 0.0734)])
         {
-            Independent = [new(43.692, 43.454), new(14.390, 14.362), new(4.3849, 4.3861)],
+            Independent = [new(40.178, 39.905), new(14.330, 14.302), new(4.3849, 4.3861)],
         },
         new UniformTable("elasticity-square", 2, "11 to 14",
             [

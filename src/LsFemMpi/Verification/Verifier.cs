@@ -19,8 +19,8 @@ internal sealed class Verifier(MPI.Intracommunicator ranks, TextWriter output)
             The tables of Bertrand, Brodbeck, Ricken and Schneider, recomputed. Each entry is error / estimator.
             A row agrees if both figures are within {Table.OnSameMesh:0%} on the paper's own mesh.
             On an adaptive curve, ours are interpolated to the paper's number of unknowns and must be within {Table.OnCurve:0%}.
-            Where DOLFINx does not reproduce the paper either, the row is held to the figures of DOLFINx. For heat those
-            use quadrature of degree 8, on which h = 1/2 still depends. Gauss-Newton steps are shown, and not judged.
+            Where DOLFINx does not reproduce the paper either, the row is held to the figures of DOLFINx.
+            Gauss-Newton steps are shown, and not judged.
             """);
         var rows = new List<Comparison>();
         foreach (Table table in tables)

@@ -42,6 +42,8 @@ internal static class RunStateJson
             json.WriteNumber("friedrichs_squared", scales.FriedrichsSquared);
             json.WriteNumber("korn", scales.Korn);
             json.WriteNumber("modulus", scales.Modulus);
+            if (scales.SoftestSquared is { } softest)
+                json.WriteNumber("softest_squared", softest);
             if (scales.Conductivities is { } range)
             {
                 json.WriteNumber("conductivity", range.Reference);
@@ -68,6 +70,7 @@ internal static class RunStateJson
             new(named["length"], named[friedrichs], named["korn"])
             {
                 Modulus = named.GetValueOrDefault("modulus"),
+                SoftestSquared = named.TryGetValue("softest_squared", out double softest) ? softest : null,
                 Conductivities = named.TryGetValue("conductivity", out double reference)
                     ? new(reference, named["least_conductivity"], named["anisotropy"])
                     : null,
