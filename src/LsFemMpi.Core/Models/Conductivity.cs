@@ -40,6 +40,9 @@ internal sealed class Conductivity
     /// <summary>What the square of <see cref="Measured"/> makes of a unit error in the flux.</summary>
     public Node OfFlux { get; }
 
+    /// <summary><see cref="Scalar"/> at some states far from the guess.</summary>
+    public Node[] AtOtherStates { get; private set; } = [];
+
     /// <summary>The weights follow K over this ratio, from place to place or by direction.</summary>
     /// <remarks>
     /// The balance outweighs the stiffest law by as much. More would drown in round-off. Around an axis RT has no fluxes without
@@ -53,10 +56,15 @@ internal sealed class Conductivity
         (Symbols symbols, Unknown unknown) = (start.Symbols, law.Unknown);
         if (unknown is not { Components: 1, Flux: { } flux } || law.Entries.Length != symbols.Dimension)
             return null;
-        Node[] By(Node[] variables) => [.. variables.SelectMany(variable => symbols.Derivative(law.Entries, variable))];
-        Tensor Matrix(Node[] columns) => Tensor.Matrix(symbols.Dimension, start.At(columns)).Transpose();
-        (Node[] ofFlux, Node[] ofGradient) = (By(symbols.Current[flux].Values), By(symbols.Current[unknown.Value].Derivatives));
-        return start.IsUniformFor([.. ofFlux, .. ofGradient]) ? new(symbols, Matrix(ofFlux), Matrix(ofGradient)) : null;
+        Node[] variables = [.. symbols.Current[flux].Values, .. symbols.Current[unknown.Value].Derivatives];
+        Node[] columns = [.. variables.SelectMany(variable => symbols.Derivative(law.Entries, variable))];
+        Tensor Matrix(Node[] half) => Tensor.Matrix(symbols.Dimension, half).Transpose();
+        Conductivity From(Node[] both) => new(symbols, Matrix(both[..(both.Length / 2)]), Matrix(both[(both.Length / 2)..]));
+        if (!start.IsUniformFor(columns))
+            return null;
+        Conductivity found = From(start.At(columns));
+        found.AtOtherStates = [From(start.AtOther(columns, 2, 1e20)).Scalar, From(start.AtOther(columns, 0.25, 1e20)).Scalar];
+        return found;
     }
 
     /// <summary>A flux, stretched so that each direction counts by its resistance.</summary>

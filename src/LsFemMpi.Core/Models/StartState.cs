@@ -25,6 +25,11 @@ internal sealed class StartState
 
     public Node At(Node expression) => At([expression])[0];
 
+    /// <summary>Another state, in any units: the guess times a factor, and a given value wherever it is zero.</summary>
+    public Node[] AtOther(IReadOnlyList<Node> expressions, double factor, double forZero) => Symbols.Graph.Substitute(
+        expressions,
+        values.ToDictionary(each => each.Key, each => each.Value.IsZero ? Symbols.Graph.Constant(forZero) : factor * each.Value));
+
     /// <summary>Whether all that some expressions use of the guess is the same everywhere.</summary>
     public bool IsUniformFor(IEnumerable<Node> expressions) =>
         !Graph.DependsOn(Graph.Reachable(expressions).Where(values.ContainsKey).Select(each => values[each]), Symbols.Position);

@@ -8,7 +8,10 @@ namespace LsFemMpi.Solvers;
 /// <summary>Finds how an unknown's <see cref="Conductivity"/> varies over the first mesh.</summary>
 internal static class ConductivitySurvey
 {
-    /// <summary>Collective. Null if it is one number everywhere, or is not positive definite: the law then keeps weight 1.</summary>
+    // The weights stay those of the first guess. At other states they may be off by this ratio from place to place.
+    private const double MostDrift = 32;
+
+    /// <summary>Collective. Null, for weight 1, if it is uniform, is indefinite, or owes its pattern to the guess.</summary>
     public static ConductivityRange? Of(Domain domain, Unknown unknown)
     {
         (Model model, Symbols symbols) = (domain.Model, domain.Model.Symbols);
@@ -22,16 +25,21 @@ internal static class ConductivitySurvey
             2,
             material => [symbols.Graph.One, symbols.Graph.Apply(Operation.Log, In(material)!.OfFlux * In(material)!.Scalar)],
             state);
-        double[] largest =
-            Largest(domain, state, material => [In(material)!.Scalar, 1 / In(material)!.Scalar, In(material)!.Anisotropy]);
+        double[] largest = Largest(domain, state, material => Extremes(In(material)!));
         (double reference, double most, double least) = (Math.Exp(sums[1] / sums[0]), largest[0], 1 / largest[1]);
-        if (!double.IsFinite(sums[1] + largest.Sum()))
+        if (!double.IsFinite(sums[1] + largest[..3].Sum()) || largest[3..].Chunk(2).Any(both => both[0] * both[1] > MostDrift))
             return null;
 
         // Of a wider range, the weights follow the middle.
         double widest = Conductivity.MostContrast(symbols);
         return new(reference, Math.Max(least, Math.Min(most / widest, Math.Sqrt(least * most / widest))), largest[2]);
     }
+
+    private static Node[] Extremes(Conductivity its) =>
+    [
+        its.Scalar, 1 / its.Scalar, its.Anisotropy,
+        .. its.AtOtherStates.SelectMany(other => new[] { other / its.Scalar, its.Scalar / other }),
+    ];
 
     private static bool IsUniform(Symbols symbols, Conductivity[] all) =>
         Array.TrueForAll(all, each => each.Scalar == all[0].Scalar && each.Anisotropy == symbols.Graph.One)
