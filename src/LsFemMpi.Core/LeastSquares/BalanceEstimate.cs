@@ -111,7 +111,8 @@ internal sealed class BalanceEstimate(Domain domain, Unknown unknown)
     private void LookAgain(State state, int degree, double least)
     {
         DomainScales scales = domain.Model.Scales[unknown.Index];
-        var norm = new DualNorm(mesh, measures, unknown.Components, scales.SoftestSquared ?? scales.FriedrichsSquared);
+        double squaredReach = scales.SoftestSquared ?? scales.FriedrichsSquared * (scales.Conductivities?.Floating ?? 1);
+        var norm = new DualNorm(mesh, measures, unknown.Components, squaredReach);
         var missed = new double[mesh.CellCount];
         foreach (((FunctionalTerm term, Residual balance), List<(int Cell, CellResidual Residual)> list) in doubted)
         {

@@ -11,7 +11,7 @@ internal sealed record DomainScales(double Length, double FriedrichsSquared, dou
     /// <summary>The largest modulus of the unknown's law, if its potential energy is in the functional; else 0.</summary>
     public double Modulus { get; init; }
 
-    /// <summary>2 ‖φ‖²/‖∇φ‖² of the softest mode, with κ in both norms. It is no bound, and serves only the estimator.</summary>
+    /// <summary>2 ‖φ‖²/‖∇φ‖² of the softest mode, with κ in both norms. Unlike C_F², it may be less than L².</summary>
     public double? SoftestSquared { get; init; }
 
     /// <summary>Set where the weights follow a conductivity that varies with the place or the direction.</summary>
@@ -27,4 +27,5 @@ internal sealed record DomainScales(double Length, double FriedrichsSquared, dou
 /// <param name="Reference">Its geometric mean, which gives the energy the unit that F has for a uniform one.</param>
 /// <param name="Least">The smallest that the weights follow.</param>
 /// <param name="Anisotropy">The largest.</param>
-internal sealed record ConductivityRange(double Reference, double Least, double Anisotropy);
+/// <param name="Floating">The most by which a contrast lengthens the squared reach.</param>
+internal sealed record ConductivityRange(double Reference, double Least, double Anisotropy, double Floating);

@@ -32,7 +32,7 @@ internal sealed class Weighting
     private readonly Node conductivity;
     private readonly Conductivity? followed;
 
-    // C_F² κ/κ_min. A stiff part that floats in a soft one is held no better than that.
+    // Up to C_F² κ/κ_min, since a stiff part that floats in a soft one is held no better than that.
     private readonly Node squaredReach;
 
     public Weighting(StartState start, Unknown unknown, DomainScales scales, WeightedEquation[] equations)
@@ -62,7 +62,8 @@ internal sealed class Weighting
                 Entries = Conductivity.Measured(pointwise[0].Residual.Entries),
                 Weight = range.Reference / range.Least / (Conductivity.OfFlux * contrast),
             };
-            (followed, squaredReach, pointwise[0]) = (Conductivity, squaredReach * contrast, new(inEnergy, IsGiven: false));
+            (followed, pointwise[0]) = (Conductivity, new(inEnergy, IsGiven: false));
+            squaredReach *= graph.Min(contrast, graph.Constant(range.Floating));
         }
 
         laws = [.. pointwise.Select((law, index) =>
@@ -124,6 +125,14 @@ internal sealed class Weighting
         symbols.Graph.Sum(residuals.Select(residual => residual.Weight
             * symbols.SumOfSquares(variables.SelectMany(variable => symbols.Derivative(residual.Entries, variable)))))
         / Math.Max(1, variables.Length);
+
+    /// <summary>A number if it is positive and finite, and else another.</summary>
+    public static Node PositiveOr(Node number, Node otherwise)
+    {
+        Graph graph = number.Graph;
+        Node ifFinite = graph.Select(graph.Less(number, graph.Constant(double.MaxValue)), number, otherwise);
+        return graph.Select(graph.Less(graph.Zero, number), ifFinite, otherwise);
+    }
 
     /// <summary>The squared size, in the functional's units, of the laws' terms in some variables.</summary>
     public Node SizeOfTermsIn(Node[] variables) => graph.Sum(laws.Select(law =>
@@ -231,9 +240,4 @@ internal sealed class Weighting
     }
 
     private Node Sensitivity(IEnumerable<Residual> residuals, Node[] variables) => Sensitivity(symbols, residuals, variables);
-
-    private Node PositiveOr(Node number, Node otherwise) => graph.Select(
-        graph.Less(graph.Zero, number),
-        graph.Select(graph.Less(number, graph.Constant(double.MaxValue)), number, otherwise),
-        otherwise);
 }

@@ -31,7 +31,9 @@ internal sealed class AuxiliaryProblem : IDisposable
     /// <param name="unknown">The unknown.</param>
     /// <param name="holdsAtRobin">Whether Robin boundaries are held at zero, rather than free.</param>
     /// <param name="phases">The clock.</param>
-    /// <param name="withConductivity">Whether all norms are weighted by the unknown's <see cref="Conductivity"/>.</param>
+    /// <param name="withConductivity">
+    /// Whether all norms are weighted by the unknown's <see cref="Conductivity"/>, and Robin conditions act as they are.
+    /// </param>
     public AuxiliaryProblem(Domain domain, Unknown unknown, bool holdsAtRobin, Phases phases, bool withConductivity = false)
     {
         (Model model, Space space) = (domain.Model, domain.Space);
@@ -60,11 +62,13 @@ internal sealed class AuxiliaryProblem : IDisposable
             model.Conditions.Where(condition => condition.Unknown == unknown).ToDictionary(condition => condition, Holding);
         boundary = new EssentialBoundary(
             space, EssentialBoundary.Patches(space.Mesh, (cell, facet) => constraints[model.ConditionOf(unknown, cell, facet)]));
+        Residual[] Springs(BoundaryCondition condition) => withConductivity ? Exchanges(condition)
+            : holdsAtRobin && HoldsByDirection(condition) ? Penalties(condition) : [];
         FunctionalTerm[] terms =
         [
             .. domain.Regions.Select(region => domain.Term(region, In(region.Material), [unknown.Value])),
-            .. constraints.Keys.Where(condition => holdsAtRobin && HoldsByDirection(condition)).SelectMany(condition =>
-                domain.FacetsOf(condition).Select(facets => domain.Term(facets, Penalties(condition), [unknown.Value]))),
+            .. constraints.Keys.Where(condition => Springs(condition).Length > 0).SelectMany(condition =>
+                domain.FacetsOf(condition).Select(facets => domain.Term(facets, Springs(condition), [unknown.Value]))),
         ];
         RigidMotion[] free = [.. model.FreeMotions.Where(motion => motion.Unknown == unknown.Index)];
         var functional = new Functional(space, terms, 2 * space.Order);
@@ -109,6 +113,10 @@ internal sealed class AuxiliaryProblem : IDisposable
         return mode;
     }
 
+    /// <summary>The squared norm of a vector over its energy, which includes the springs.</summary>
+    public double SquaredLength(double[] vector) => Measure(vector).U
+        / newton.Linearize(new State(vector) { Previous = vector, Weights = weights });
+
     public Norms Measure(double[] vector)
     {
         Node[] squares =
@@ -132,6 +140,10 @@ internal sealed class AuxiliaryProblem : IDisposable
         Node weight = symbols.Graph.Select(square, 4 / (symbols.CellSize * square), symbols.Graph.Zero);
         return [new(condition.Unknown, [.. condition.Springs.Select(row => Tensor.Vector(row).Inner(u.Tensor))], weight)];
     }
+
+    private Residual[] Exchanges(BoundaryCondition condition) => [.. condition.Springs.Select(row => new Residual(
+        condition.Unknown, u.Values,
+            Weighting.PositiveOr(symbols.Graph.Abs(condition.Material.Start.At(row[0])), symbols.Graph.Zero)))];
 
     private double[] Solve(double[] source, double[] target, double accuracy)
     {

@@ -16,7 +16,7 @@ internal static class ConductivitySurvey
     {
         (Model model, Symbols symbols) = (domain.Model, domain.Model.Symbols);
         Conductivity? In(Material material) => material.Weightings[unknown.Index].Conductivity;
-        if (model.Materials.Any(material => In(material) is null) || IsUniform(symbols, [.. model.Materials.Select(In)!]))
+        if (model.Materials.Any(material => In(material) is null) || IsUniform(model, unknown, [.. model.Materials.Select(In)!]))
             return null;
 
         var state = new State([]);
@@ -32,8 +32,12 @@ internal static class ConductivitySurvey
 
         // Of a wider range, the weights follow the middle.
         double widest = Conductivity.MostContrast(symbols);
-        return new(reference, Math.Max(least, Math.Min(most / widest, Math.Sqrt(least * most / widest))), largest[2]);
+        return new(reference, Math.Max(least, Math.Min(most / widest, Math.Sqrt(least * most / widest))), largest[2], widest);
     }
+
+    /// <summary>Whether each region has one conductivity, so that any mesh shows which parts touch.</summary>
+    public static bool IsByRegion(Model model, Unknown unknown) => !Graph.DependsOn(
+        model.Materials.Select(material => material.Weightings[unknown.Index].Conductivity!.Scalar), model.Symbols.Position);
 
     private static Node[] Extremes(Conductivity its) =>
     [
@@ -41,9 +45,8 @@ internal static class ConductivitySurvey
         .. its.AtOtherStates.SelectMany(other => new[] { other / its.Scalar, its.Scalar / other }),
     ];
 
-    private static bool IsUniform(Symbols symbols, Conductivity[] all) =>
-        Array.TrueForAll(all, each => each.Scalar == all[0].Scalar && each.Anisotropy == symbols.Graph.One)
-        && !Graph.DependsOn([all[0].Scalar], symbols.Position);
+    private static bool IsUniform(Model model, Unknown unknown, Conductivity[] all) => IsByRegion(model, unknown)
+        && Array.TrueForAll(all, each => each.Scalar == all[0].Scalar && each.Anisotropy == model.Symbols.Graph.One);
 
     // Over the points of a rule. What is not a number counts as infinite.
     private static unsafe double[] Largest(Domain domain, State state, Func<Material, Node[]> values)

@@ -31,20 +31,10 @@ internal static class SoftestMode
         // Linear elements cannot turn without straining.
         int order = turns ? 2 : 1;
         domain = order == space.Order ? domain : new Domain(new Space(space.Mesh, order, space.Fields), domain.Forms);
-        AuxiliaryProblem.Norms Mode(bool withConductivity)
-        {
-            using var problem = new AuxiliaryProblem(domain, unknown, holdsAtRobin: true, phases, withConductivity);
-            return problem.Measure(problem.LowestMode());
-        }
-
-        AuxiliaryProblem.Norms mode = Mode(withConductivity: false);
-        if (!(mode.Strain > 0))
-            return plain;
-        AuxiliaryProblem.Norms softest = plain.Conductivities is null ? mode : Mode(withConductivity: true);
-        return Rounded(plain, mode.U / mode.Strain, mode.Gradient / mode.Strain) with
-        {
-            SoftestSquared = plain.FriedrichsSquared * PowerOfTwo(2 * softest.U / softest.Strain / plain.FriedrichsSquared),
-        };
+        using var problem = new AuxiliaryProblem(domain, unknown, holdsAtRobin: true, phases);
+        AuxiliaryProblem.Norms mode = problem.Measure(problem.LowestMode());
+        DomainScales scales = mode.Strain > 0 ? Rounded(plain, mode.U / mode.Strain, mode.Gradient / mode.Strain) : plain;
+        return scales.Conductivities is { } range ? WithConductivity(scales, range, domain, unknown, phases) : scales;
     }
 
     /// <summary>Collective. The constants of a cantilever as long as the body and as thick as it is on average.</summary>
@@ -60,11 +50,30 @@ internal static class SoftestMode
         return Rounded(plain, plain.FriedrichsSquared * slenderness * slenderness, 9 * slenderness * slenderness);
     }
 
-    private static DomainScales Rounded(DomainScales plain, double friedrichs, double korn) => plain with
+    // Where a formula gives the conductivity, a coarse mesh may bridge a soft gap, and so the weights assume the worst.
+    private static DomainScales WithConductivity(
+        DomainScales scales, ConductivityRange range, Domain domain, Unknown unknown, Phases phases)
     {
-        FriedrichsSquared = plain.FriedrichsSquared * Math.Max(1, PowerOfTwo(2 * friedrichs / plain.FriedrichsSquared)),
-        Korn = Math.Max(1, PowerOfTwo(korn)),
-    };
+        using var problem = new AuxiliaryProblem(domain, unknown, holdsAtRobin: false, phases, withConductivity: true);
+        double ratio = PowerOfTwo(2 * problem.SquaredLength(problem.LowestMode()) / scales.FriedrichsSquared);
+        return !double.IsNormal(ratio) ? scales with { SoftestSquared = null } : scales with
+        {
+            SoftestSquared = ratio * scales.FriedrichsSquared,
+            Conductivities =
+                ConductivitySurvey.IsByRegion(domain.Model, unknown) ? range with { Floating = Math.Max(1, ratio) } : range,
+        };
+    }
+
+    private static DomainScales Rounded(DomainScales plain, double friedrichs, double korn)
+    {
+        double softest = plain.FriedrichsSquared * PowerOfTwo(2 * friedrichs / plain.FriedrichsSquared);
+        return plain with
+        {
+            FriedrichsSquared = Math.Max(plain.FriedrichsSquared, softest),
+            SoftestSquared = softest,
+            Korn = Math.Max(1, PowerOfTwo(korn)),
+        };
+    }
 
     // Powers of two keep the weights the same on any number of ranks and in any units.
     private static double PowerOfTwo(double value) => Math.Pow(2, Math.Round(Math.Log2(value)));

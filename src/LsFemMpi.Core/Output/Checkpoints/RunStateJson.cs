@@ -49,6 +49,7 @@ internal static class RunStateJson
                 json.WriteNumber("conductivity", range.Reference);
                 json.WriteNumber("least_conductivity", range.Least);
                 json.WriteNumber("anisotropy", range.Anisotropy);
+                json.WriteNumber("floating", range.Floating);
             }
 
             json.WriteEndObject();
@@ -72,7 +73,7 @@ internal static class RunStateJson
                 Modulus = named.GetValueOrDefault("modulus"),
                 SoftestSquared = named.TryGetValue("softest_squared", out double softest) ? softest : null,
                 Conductivities = named.TryGetValue("conductivity", out double reference)
-                    ? new(reference, named["least_conductivity"], named["anisotropy"])
+                    ? new(reference, named["least_conductivity"], named["anisotropy"], named["floating"])
                     : null,
             };
         Dictionary<string, double> carried = ResultReader.Numbers(json.GetProperty("carried"));
