@@ -37,6 +37,7 @@ public sealed class CheckpointTests : IDisposable
             Small("heat-cube")
                 .Set("mesh.divisions", 1).Set("refinement.mode", "uniform").Set("refinement.levels", 3).Set("order", 1),
             Transient(end: 0.35),
+            Cases.WithoutOmega("heat-inclusion").Set("refinement.levels", 3).Set("solver.tolerance", 1e-6),
         ];
         foreach ((int index, Problem problem) in problems.Index())
         {
