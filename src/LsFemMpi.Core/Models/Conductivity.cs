@@ -3,7 +3,7 @@ using LsFemMpi.Spaces;
 
 namespace LsFemMpi.Models;
 
-/// <summary>The matrix K of a scalar's law A (σ + K∇u) = 0, at the first guess. The energy norm of a flux is ‖K^(-½) σ‖.</summary>
+/// <summary>The matrix K of a scalar's law A (σ + K∇u) = 0, at the first guess. A flux has the energy ‖K^(-½) σ‖².</summary>
 internal sealed class Conductivity
 {
 
@@ -50,7 +50,7 @@ internal sealed class Conductivity
     /// </remarks>
     public static double MostContrast(Symbols symbols) => symbols.IsAxisymmetric ? 32 : 1e6;
 
-    /// <summary>Null where K has no meaning, or where it shows the shape of a first guess that the solution need not have.</summary>
+    /// <summary>Null where K has no meaning, or shows the shape of a first guess that the solution need not have.</summary>
     public static Conductivity? Of(StartState start, Residual law)
     {
         (Symbols symbols, Unknown unknown) = (start.Symbols, law.Unknown);

@@ -8,7 +8,8 @@ internal sealed record WeightedEquation(Residual Residual, bool IsGiven);
 
 /// <summary>Weights one unknown's equations in one material, from how strongly they depend on its fields.</summary>
 /// <remarks>
-/// With σ = -κ∇u and div σ + βu = f, F is κ_ref times the energy: the law gets κ_ref κ⁻¹, and the balance κ_ref / (κ_min/C_F² + β).
+/// With σ = -κ∇u and div σ + βu = f, F is κ_ref times the energy. The law gets κ_ref κ⁻¹, and the balance
+/// κ_ref / (κ_min/C_F² + β).
 /// </remarks>
 internal sealed class Weighting
 {
@@ -141,7 +142,7 @@ internal sealed class Weighting
     /// <summary>The squared size of a flux, in the functional's units.</summary>
     public Node SizeOfFlux(Node[] values) => OfFlux * symbols.SumOfSquares(followed?.Stretched(values) ?? values);
 
-    /// <summary>The same of a change of the field, given its values and then its gradient, by the laws and the reactions.</summary>
+    /// <summary>That of a change of the field's values and gradient, as the laws and the reactions feel it.</summary>
     public Node SizeOfChange(Node[] all)
     {
         Node Size(IEnumerable<Residual> residuals, IEnumerable<(Node, Node)> changes) => graph.Sum(residuals.Select(residual =>

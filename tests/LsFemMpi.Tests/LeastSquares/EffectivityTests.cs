@@ -3,7 +3,7 @@ using static LsFemMpi.Tests.Support.Solving;
 
 namespace LsFemMpi.Tests.LeastSquares;
 
-/// <summary>The default estimator against the true error in energy. bench/effectivities has more cases, on finer meshes.</summary>
+/// <summary>The default estimator against the true error in energy. bench/effectivities has more cases.</summary>
 public class EffectivityTests
 {
     private const string Wave = "sin(2*x + y)*exp(x*y)";
