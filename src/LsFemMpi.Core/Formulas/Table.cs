@@ -14,6 +14,8 @@ internal sealed class Table
     private readonly double[] x;
     private readonly double[] y;
     private readonly double[] slopes;
+    private RangeTree? valueTree;
+    private RangeTree? slopeTree;
 
     private Table(string name, Place place, double[] x, double[] y, double[] slopes) =>
         (Name, Place, this.x, this.y, this.slopes) = (name, place, x, y, slopes);
@@ -64,6 +66,13 @@ internal sealed class Table
 
     /// <summary>At a row, the slope towards the next one; at the last row, that from the one before.</summary>
     public double SlopeAt(double a) => double.IsNaN(a) ? a : a < Low || a > High ? 0 : slopes[PieceOf(a)];
+
+    public Interval ValuesOn(Interval a) => (valueTree ??= new(y)).Of(PieceOf(a.Low) + 1, PieceOf(a.High) + 1)
+        .With(ValueAt(a.Low)).With(ValueAt(a.High));
+
+    public Interval SlopesOn(Interval a) => a.High < Low || a.Low > High
+        ? default
+        : (slopeTree ??= new(slopes)).Of(PieceOf(a.Low), PieceOf(a.High) + 1).With(SlopeAt(a.Low)).With(SlopeAt(a.High));
 
     private static double Slope(Place place, TableRow before, TableRow row)
     {

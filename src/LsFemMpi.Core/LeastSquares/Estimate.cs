@@ -11,7 +11,15 @@ internal sealed record Errors(double Estimated, double Value, double Whole);
 /// <param name="Oscillation">The part of its boundary data that the spaces miss.</param>
 /// <param name="Size">The norm of its flux, or what stands in for that where the flux vanishes.</param>
 /// <param name="Errors">If the exact solution is known.</param>
-internal sealed record UnknownEstimate(double Functional, double Oscillation, double Size, Errors? Errors);
+internal sealed record UnknownEstimate(double Functional, double Oscillation, double Size, Errors? Errors)
+{
+    /// <summary>The part of <see cref="Functional"/> that stands for data between the points of the rule.</summary>
+    public double Unseen { get; private init; }
+
+    /// <summary>The same with more of that. The solution counts as at least as large.</summary>
+    public UnknownEstimate With(double unseen) =>
+        this with { Functional = Functional + unseen, Size = Math.Max(Size, unseen), Unseen = Unseen + unseen };
+}
 
 /// <summary>What is measured of a solution. The totals are squared, and the same on all ranks.</summary>
 /// <param name="Indicators">Each cell's share of the functional and of the oscillation.</param>
@@ -24,6 +32,15 @@ internal sealed record Estimate(double[] Indicators, UnknownEstimate[] Unknowns,
 
     /// <summary>F, which is larger than <see cref="Functional"/> where a source oscillates.</summary>
     public double Minimized { get; init; }
+
+    /// <summary>F by the rule of the solve, where that still disagrees with <see cref="Minimized"/> and none is finer.</summary>
+    public double? UnderIntegrated { get; init; }
+
+    /// <summary>Where data may be too narrow for the rule, if anywhere.</summary>
+    public NarrowData? Narrow { get; init; }
+
+    /// <summary>The part of <see cref="Functional"/> that stands for data between the points of the rule.</summary>
+    public double Unseen => Total(unknown => unknown.Unseen);
 
     /// <summary>The squared estimator: F, with the balances as <see cref="BalanceEstimate"/> weights them.</summary>
     public double Functional => Total(unknown => unknown.Functional);
@@ -44,6 +61,16 @@ internal sealed record Estimate(double[] Indicators, UnknownEstimate[] Unknowns,
     /// <summary>The same with other errors, one for each unknown.</summary>
     public Estimate With(IEnumerable<Errors> errors) =>
         this with { Unknowns = [.. Unknowns.Zip(errors, (unknown, its) => unknown with { Errors = its })] };
+
+    /// <summary>What the time step before has lost stays lost. It still counts where it outweighs the solution of both.</summary>
+    public Estimate After(Estimate step) => this with
+    {
+        Unknowns =
+        [
+            .. Unknowns.Zip(step.Unknowns, (now, before) =>
+                before.Unseen >= before.Size && before.Size > now.Size ? now.With(before.Size) : now),
+        ],
+    };
 
     private double Total(Func<UnknownEstimate, double> figure) =>
         Unknowns.Zip(Weights, (unknown, weight) => weight * figure(unknown)).Sum();

@@ -101,6 +101,8 @@ internal sealed class BoundaryCondition
         .. Residuals.Select(residual => (Place, residual.Entries)),
     ];
 
+    public GivenData Data => field ??= GivenData.OnFacets(this);
+
     private Weighting Weighting => Material.Weightings[Unknown.Index];
 
     private Vocabulary Vocabulary => Material.Scopes.Vocabulary;

@@ -63,6 +63,10 @@ internal sealed class Material
 
     public StartState Start { get; }
 
+    public GivenData Data => field ??= GivenData.InCells(this);
+
+    public GivenData InitialData => field ??= GivenData.AtStart(this);
+
     public ExactSolution Exact { get; }
 
     public IReadOnlyList<(string Name, Tensor Value)> Arrays { get; }

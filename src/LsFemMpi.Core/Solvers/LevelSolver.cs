@@ -57,6 +57,8 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
     // Where the estimator discounts a source's oscillation, only its finer rule shows what that of the solve has missed.
     private int HighestDegree => Quadrature.HighestDegree - (Domain.Model.Unknowns.Any(Domain.Model.IsWeighedByReach) ? 2 : 0);
 
+    private int EstimatorDegree => Math.Min(stages!.Degree + 2, Quadrature.HighestDegree);
+
     /// <summary>Takes up the state just after a level was solved, and gives the level its estimate.</summary>
     public Level Resume(Level solved, SolverMemory memory)
     {
@@ -104,14 +106,15 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
 
     private Level Minimize(Level level)
     {
+        Estimate? ofStepBefore = solvedTime != level.State.Time && level.State.Previous is not null ? level.Estimate : null;
         Prepare(level);
         level = Weighted(level);
         for (int reweightings = 0, tightenings = 0; ;)
         {
             stages!.Minimize(level, hasNewLoad: solvedTime != level.State.Time, note, Tightening(level.Estimate));
             (floor, Caution) = (stages.Floor, stages.HasBeenRepaired ? LevelsOfCaution : Caution);
-            level = Estimate(level);
-            if (IsUnderIntegrated(level.Estimate!))
+            level = Estimate(level, isProvisional: NeedsFinerRule);
+            if (NeedsFinerRule(level.Estimate!))
             {
                 extraDegree += 2;
                 UseRule();
@@ -123,7 +126,11 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
             else if (stages.IsAccurateFor(level.Estimate!) || tightenings++ > 0)
             {
                 // Otherwise the next round knows how much of F is only oscillation.
-                return level;
+                Estimate estimate = ofStepBefore is { Unseen: > 0 } ? level.Estimate!.After(ofStepBefore) : level.Estimate!;
+                return level with
+                {
+                    Estimate = estimate with { UnderIntegrated = IsUnderIntegrated(estimate) ? stages.Value : null },
+                };
             }
         }
     }
@@ -145,9 +152,17 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
         double[] target = stages.Start(newton, level);
         PredictedReduction predicted = newton.Direction(level.State.Current, target, settings.Tolerance, 0).Predicted;
         double[] indicators;
+        double least, unseen;
         using (phases.Enter("estimate"))
+        {
             indicators = Estimator.LinearizedIndicators(domain!, level.State with { Other = newton.Step }, newton.Degree);
-        return new Linearization(predicted.Start, level.Space.World.Sum(indicators.Sum()), indicators, () =>
+            least = level.Space.World.Sum(indicators.Sum());
+
+            // No step lowers what the rule does not see.
+            unseen = NarrowData.Of(domain!, level.State, EstimatorDegree)?.AddUnlessNegligible(indicators, least) ?? 0;
+        }
+
+        return new Linearization(predicted.Start + unseen, least + unseen, indicators, () =>
         {
             Level next = level.Copy();
             newton.Advance(next.State, predicted, settings.Tolerance);
@@ -193,9 +208,11 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
     {
         double estimator = Math.Sqrt(estimate.Minimized);
         double allowed = Math.Clamp(settings.Tolerance / 2, 0.005, 0.05) * estimator + Math.Sqrt(floor);
-        return !(Math.Abs(estimator - Math.Sqrt(stages!.Value)) <= allowed) && stages.Degree < HighestDegree
-            && extraDegree < 4;
+        return !(Math.Abs(estimator - Math.Sqrt(stages!.Value)) <= allowed);
     }
+
+    private bool NeedsFinerRule(Estimate estimate) =>
+        IsUnderIntegrated(estimate) && stages!.Degree < HighestDegree && extraDegree < 4;
 
     private void Prepare(Level level)
     {
@@ -224,10 +241,10 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
         stages = null;
     }
 
-    private Level Estimate(Level level, bool isSolved = true)
+    private Level Estimate(Level level, bool isSolved = true, Predicate<Estimate>? isProvisional = null)
     {
         using Phases.Scope phase = phases.Enter("estimate");
-        int degree = Math.Min(stages!.Degree + 2, Quadrature.HighestDegree);
+        int degree = EstimatorDegree;
         // The sizes of the unknowns, from which their first weights come, do not depend on those.
         State state = level.State.Weights.Length > 0
             ? level.State
@@ -239,6 +256,8 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
             throw new SolverException("the equations are not finite somewhere at the solution that was found");
         }
 
+        if (isProvisional?.Invoke(estimate) != true)
+            estimate = NarrowData.Of(domain!, state, degree)?.AddTo(estimate, level.Space.World) ?? estimate;
         if (level.Model.BalancesUnknowns)
             (balance, estimate, idealWeights) = balance.Update(domain!, level.State, estimate);
         solvedTime = level.State.Time;

@@ -34,7 +34,7 @@ internal sealed record Patch(Mesh Mesh, IReadOnlyList<int> Cells, int Facet = Pa
             {
                 if (Facet != WholeCell)
                     CellMap.At(Mesh, cell, point).Facet(Facet, normal);
-                Position(cell, point, points.AsSpan(at, dimension));
+                Position(Mesh, cell, point, points.AsSpan(at, dimension));
                 normal.CopyTo(points.AsSpan(at + dimension));
                 at += 2 * dimension;
             }
@@ -43,18 +43,21 @@ internal sealed record Patch(Mesh Mesh, IReadOnlyList<int> Cells, int Facet = Pa
         return points;
     }
 
-    private void Position(int cell, double[] point, Span<double> position)
+    public static void Position(Mesh mesh, int cell, ReadOnlySpan<double> point, Span<double> position)
     {
         // Starting from a corner of the point's own edge or face keeps it exactly on a side such as x = 1.
-        int nearest = point.AsSpan().IndexOfAnyExcept(0);
-        ReadOnlySpan<double> start = Mesh.Vertex(Mesh.Cell(cell)[nearest]);
+        int nearest = 0;
+        while (point[nearest] == 0)
+            nearest++;
+        ReadOnlySpan<int> corners = mesh.Cell(cell);
+        ReadOnlySpan<double> start = mesh.Vertex(corners[nearest]);
         position.Clear();
-        if (Mesh.IsCurved(cell))
-            Mesh.Bulges.Bubbles.Add(Mesh.Bulge(cell), point, position, stackalloc double[9]);
+        if (mesh.IsCurved(cell))
+            mesh.Bulges.Bubbles.Add(mesh.Bulge(cell), point, position, stackalloc double[9]);
         for (int axis = 0; axis < position.Length; axis++)
         {
-            for (int corner = nearest + 1; corner < point.Length; corner++)
-                position[axis] += point[corner] * (Mesh.Vertex(Mesh.Cell(cell)[corner])[axis] - start[axis]);
+            for (int corner = nearest + 1; corner < corners.Length; corner++)
+                position[axis] += point[corner] * (mesh.Coordinates[corners[corner] * position.Length + axis] - start[axis]);
             position[axis] += start[axis];
         }
     }

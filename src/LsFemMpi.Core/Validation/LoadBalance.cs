@@ -1,3 +1,4 @@
+using LsFemMpi.Elements;
 using LsFemMpi.Formulas;
 using LsFemMpi.LeastSquares;
 using LsFemMpi.Models;
@@ -28,11 +29,20 @@ internal static class LoadBalance
             // Two rules tell how well rough data are integrated.
             if (!(Math.Abs(resultant) > share * size + 3 * Math.Abs(resultant - Work(domain, state, motion, more: 0).Resultant)))
                 continue;
+            if (HasNarrowData(domain, state, Math.Abs(resultant) / size))
+                continue;
             string time = state.Time.IsSteady ? "" : $" at t = {state.Time.Time:G6}";
             throw Uniqueness.PlaceOf(model).Error($"nothing holds {unknown.Name} fully, and the loads do not balance{time}: "
                 + $"{Resultant(domain, state, motion)}. {Uniqueness.Remedy(unknown)}, or balance the loads.");
         }
     }
+
+    // Whether the finest rule misses so much of some data that they may balance after all.
+    private static bool HasNarrowData(Domain domain, State state, double imbalance) =>
+        GivenData.Of(domain.Model, state).Where(data => !data.IsInitial)
+            .Select(data => new QuadratureCheck(
+                domain, data, state.Time, new RoughRegion(domain, data, state.Time).Cells, Quadrature.HighestDegree))
+            .Any(check => check.FirstMissedBy(imbalance / 4) is not null);
 
     private static string Resultant(Domain domain, State state, RigidMotion motion)
     {

@@ -25,14 +25,14 @@ internal static class Locking
     public static IEnumerable<string> Warnings(Level solved, Domain domain, Stagnation stagnation)
     {
         (Estimate estimate, Symbols symbols) = (solved.Estimate!, solved.Model.Symbols);
-        foreach (Unknown unknown in estimate.Functional > estimate.Floor ? Candidates(solved.Model) : [])
+        foreach (Unknown unknown in estimate.Functional - estimate.Unseen > estimate.Floor ? Candidates(solved.Model) : [])
         {
             FieldSymbols field = symbols.Current[unknown.Value];
             double[] norms = domain.Integrate(
                 [symbols.SumOfSquares(field.Derivatives), symbols.SumOfSquares(unknown.Strain(symbols, field.All))],
                 solved.State);
             (double ratio, UnknownEstimate own) = (norms[0] / norms[1], estimate.Unknowns[unknown.Index]);
-            if ((ratio > Bends && ratio * own.Functional > TooStiff * own.Size)
+            if ((ratio > Bends && ratio * (own.Functional - own.Unseen) > TooStiff * own.Size)
                 || (stagnation.LargeSmoothPart(solved, domain) is { } smooth
                     && (solved.Space.GlobalSize > Coarse || !stagnation.FallsOnRefinement(solved, Unlocked * smooth))))
             {

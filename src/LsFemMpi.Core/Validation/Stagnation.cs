@@ -14,6 +14,7 @@ internal sealed class Stagnation(SolverSettings settings, Phases phases, Action<
     private const double Large = 0.01;
     private const double HardlyFell = 0.8;
     private const double MostlySmooth = 0.5;
+    private const double MostlyRough = 0.9;
 
     // It has stalled if a uniform refinement then leaves this much of the smooth part.
     private const double Stays = 0.95;
@@ -83,8 +84,10 @@ internal sealed class Stagnation(SolverSettings settings, Phases phases, Action<
         }
     }
 
+    // While data are not resolved, what the rule sees of them need not have a solution, and a finer mesh may see more.
     private static bool IsLarge(Estimate estimate) =>
-        estimate.Functional > Math.Max(Large * Large * estimate.Size, estimate.Floor);
+        estimate is { Unseen: 0, Narrow: null or { Share: < MostlyRough } }
+        && estimate.Functional > Math.Max(Large * Large * estimate.Size, estimate.Floor);
 
     private double Smooth(Level solved, Domain domain)
     {
