@@ -16,7 +16,7 @@ internal enum Variation
     Singular,
 }
 
-/// <summary>An operation that can make a formula narrow: a comparison, an exponential, a quotient, a table and the like.</summary>
+/// <summary>An operation that can make a formula narrow: a comparison, an exponential, a quotient or a table.</summary>
 /// <remarks>
 /// Sums and products of smooth parts are smooth. So only the arguments of these operations need bounds, which are far tighter
 /// than those of a whole formula and far cheaper.
@@ -33,7 +33,7 @@ internal sealed record Feature(Node Node, int Slot, int First, int Last)
     // What counts as smooth: this change of an exponent, this ratio of a divisor, this power, and a table that bends by
     // this share of its range.
     private const double MostChange = 4;
-    private const double MostRatio = 30;
+    private const double MostRatio = 100;
     private const double MostPower = 8;
     private const double MostBend = 0.05;
 
@@ -77,7 +77,7 @@ internal sealed record Feature(Node Node, int Slot, int First, int Last)
             Operation.Log => a.Low <= 0 ? Variation.Singular : Variation.Smooth,
             Operation.Tan => double.IsFinite(Interval.Apply(Operation.Tan, a, a).Width) ? Variation.Smooth : Variation.Singular,
             Operation.Sin or Operation.Cos => double.IsFinite(a.Width) ? SteepIf(a.Width > 2 * Math.Tau) : Variation.Singular,
-            Operation.Atan => SteepIf(a.Abs.High > 2 * a.Abs.Low + MostChange),
+            Operation.Atan => SteepIf(a.Abs.High > Math.Sqrt(MostRatio) * (1 + a.Abs.Low)),
             Operation.Lookup or Operation.Slope =>
                 SteepIf(Node.Table!.SlopesOn(a).Width * a.Width > MostBend * Node.Table.ValuesOn(Interval.All).Width),
             _ => OfExponent(a),

@@ -4,6 +4,9 @@ namespace LsFemMpi.Formulas;
 /// <remarks>Each node has a slot in the caller's array. The inputs come first, and the caller fills them in.</remarks>
 internal sealed class Tape
 {
+    // Below this exp gives 0, which the C library is slow to find. Far from a spot that is the usual case.
+    private const double Underflow = -746;
+
     private readonly Dictionary<Node, int> slots = [];
     private readonly Instruction[] steps;
 
@@ -51,6 +54,7 @@ internal sealed class Tape
                 Operation.Constant => step.Value,
                 Operation.Add => a + b,
                 Operation.Multiply => a * b,
+                Operation.Exp => a < Underflow ? 0 : Math.Exp(a),
                 Operation.Select => a != 0 ? b : values[step.C],
                 Operation.Lookup => step.Table!.ValueAt(a),
                 Operation.Slope => step.Table!.SlopeAt(a),
@@ -59,7 +63,7 @@ internal sealed class Tape
         }
     }
 
-    /// <summary>Bounds as many slots as it is given, but for those whose bounds the caller knows better and has filled in.</summary>
+    /// <summary>Bounds as many slots as it is given, but for those that the caller knows better and has filled in.</summary>
     public void Enclose(Span<Interval> bounds, ReadOnlySpan<bool> isKnown = default)
     {
         int slot = InputCount - 1;
@@ -73,6 +77,7 @@ internal sealed class Tape
                 Operation.Constant => Interval.Of(step.Value),
                 Operation.Add => a + b,
                 Operation.Multiply => step.A == step.B ? a.Square : a * b,
+                Operation.Exp when a.High < Underflow => default,
                 Operation.Select => !a.HasZero ? b : a.Width == 0 ? bounds[step.C] : b.With(bounds[step.C]),
                 Operation.Lookup => step.Table!.ValuesOn(a),
                 Operation.Slope => step.Table!.SlopesOn(a),
@@ -81,7 +86,7 @@ internal sealed class Tape
         }
     }
 
-    /// <summary>Marks what the marked slots need within some bounds: no branch that is not taken, and no factor of zero.</summary>
+    /// <summary>Marks what the marked slots need within some bounds: not an untaken branch, nor what 0 multiplies.</summary>
     public void MarkNeeded(ReadOnlySpan<Interval> bounds, Span<bool> isNeeded)
     {
         for (int slot = Length - 1; slot >= InputCount; slot--)

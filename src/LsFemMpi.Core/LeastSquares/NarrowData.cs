@@ -46,10 +46,10 @@ internal sealed record NarrowData(IReadOnlyList<RoughCell> Cells, double[] Unsee
         return estimate with { Narrow = this with { Share = onRough / (estimate.Functional + estimate.Oscillation) } };
     }
 
-    /// <summary>Adds to some indicators, unless that is negligible against their total. Returns what all ranks have added.</summary>
+    /// <summary>Adds to some indicators, unless that is negligible against their total. Returns what all ranks added.</summary>
     public double AddUnlessNegligible(double[] indicators, double total) => Total > Negligible * total ? AddTo(indicators, 1) : 0;
 
-    /// <summary>Adds a bound on their effect on a quantity, whose adjoint has some norm, to its indicators, and returns it.</summary>
+    /// <summary>Bounds their effect on a quantity by its adjoint's norm, and adds that to the quantity's indicators.</summary>
     public double AddEffect(double[] indicators, double norm) => Total > 0 ? AddTo(indicators, norm / Math.Sqrt(Total)) : 0;
 
     private static NarrowData Summed(Domain domain, State state, List<RoughCell> found, int degree)

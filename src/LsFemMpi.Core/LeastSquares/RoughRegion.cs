@@ -43,7 +43,8 @@ internal sealed class RoughRegion
     /// <summary>Whether no rank has any.</summary>
     public bool IsEmpty => Array.TrueForAll(pieces.RoughCells, count => count == 0);
 
-    public RoughCell[] Cells => [.. parts.SelectMany(part => part.Cells.Select(cell => new RoughCell(Data, cell, part.Set.Facet)))];
+    public RoughCell[] Cells =>
+        [.. parts.SelectMany(part => part.Cells.Select(cell => new RoughCell(Data, cell, part.Set.Facet)))];
 
     /// <summary>All cells or facets on which some data hold.</summary>
     public static IEnumerable<CellSet> SetsOf(Domain domain, GivenData data) => domain.Regions
@@ -70,7 +71,8 @@ internal sealed class RoughRegion
     /// <summary>This rank's largest values there of some functions of position, or 0.</summary>
     public double[] Largest(Node[] functions)
     {
-        (var tape, Mesh mesh, double[] largest) = (new Tape(functions, Data.Inputs), domain.Space.Mesh, new double[functions.Length]);
+        (var tape, Mesh mesh, double[] largest) =
+            (new Tape(functions, Data.Inputs), domain.Space.Mesh, new double[functions.Length]);
         (double[] values, int[] slots) = (new double[tape.Length], Array.ConvertAll(functions, tape.SlotOf));
         foreach ((_, int cell, int facet) in Cells)
         {

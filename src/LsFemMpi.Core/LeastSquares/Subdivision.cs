@@ -5,7 +5,7 @@ using LsFemMpi.Spaces;
 
 namespace LsFemMpi.LeastSquares;
 
-/// <summary>Bisects one cell or facet after another until some data are no longer rough, and makes a rule of the pieces.</summary>
+/// <summary>Bisects a cell or a facet until some data are no longer rough, and makes a rule of the pieces.</summary>
 /// <remarks>
 /// Along a layer the rough pieces keep doubling. A random few then stand for the others of their kind (Russian roulette), so the
 /// work grows only as the logarithm of the layer's width. The cell seeds that choice, so it does not depend on the ranks.
@@ -149,7 +149,8 @@ internal sealed class Subdivision(GivenData data, Mesh mesh, TimeLevel time)
         int count = Math.Min(kind.Length, most);
         for (int index = 0; index < count; index++)
         {
-            int chosen = count == kind.Length ? index : index + (int)((random = Mesh.CombineIds(random, 0)) % (kind.Length - index));
+            int chosen =
+                count == kind.Length ? index : index + (int)((random = Mesh.CombineIds(random, 0)) % (kind.Length - index));
             (kind[index], kind[chosen]) = (kind[chosen], kind[index]);
             kept += kind[index].Share;
         }

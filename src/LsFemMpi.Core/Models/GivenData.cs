@@ -35,12 +35,16 @@ internal sealed class GivenData
         Features = Array.ConvertAll(features, node =>
             new Feature(node, Tape.SlotOf(node), Tape.SlotOf(Feature.ArgumentsOf(node)[0]), Tape.SlotOf(node.Operands[^1])));
         Functions = Array.ConvertAll(functions, Tape.SlotOf);
+        IsSteady = !Graph.DependsOn(functions, [symbols.Time, symbols.Step]);
     }
 
     public Symbols Symbols { get; }
 
     /// <summary>Whether it is the state at t = 0, which the equations see only through its interpolant.</summary>
     public bool IsInitial { get; init; }
+
+    /// <summary>Whether the <see cref="Functions"/> are the same at all times.</summary>
+    public bool IsSteady { get; }
 
     /// <summary>Those of the tape: position, normal, time and step.</summary>
     public Node[] Inputs { get; }
@@ -89,7 +93,7 @@ internal sealed class GivenData
 
     public static GivenData OnFacets(BoundaryCondition condition) => new(
         condition.Material.Start.Symbols,
-        [.. condition.Sources.SelectMany(source => source.Entries)],
+        [.. condition.Constraints.Select(given => given.Data.Expression), .. condition.Residuals.SelectMany(its => its.Entries)],
         () =>
         [
             .. condition.Constraints.Select(given => Misfit.Of(condition, given)),

@@ -96,7 +96,8 @@ internal sealed class QuadratureCheck
             // Round-off makes no error of a constant.
             double error = 0;
             foreach (double[] byRule in sampled)
-                error = Math.Max(error, measure * (Math.Abs(byRule[function] - means[function]) - 1e-10 * Math.Abs(means[function])));
+                error =
+                    Math.Max(error, measure * (Math.Abs(byRule[function] - means[function]) - 1e-10 * Math.Abs(means[function])));
             errors[function] += error;
             if (error <= worst[function].Error)
                 continue;

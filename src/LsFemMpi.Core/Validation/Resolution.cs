@@ -14,20 +14,23 @@ internal sealed class Resolution
     private const double OfEstimate = 0.5;
     private const double OfSize = 1e-6;
 
-    // Nor is it if the rule misses this share of its variation, on cells that have as much of the squared estimate.
-    private const double Missed = 0.1;
+    // Nor is it if the rules miss this share of its variation, on cells that have as much of the squared estimate.
+    private const double Missed = 0.07;
 
     // Two rules that differ by this factor in F leave the estimator in doubt.
     private const double Disagreement = 4;
 
     private readonly HashSet<Place> told = [];
+
+    // Steady data that the rules have integrated well, with the unknowns of that mesh. Time steps need not ask again.
+    private readonly HashSet<Question> passed = [];
     private bool hasDoubtedRules;
 
     /// <summary>Collective. Judges the level on which refinement ends.</summary>
     /// <param name="solved">The level.</param>
     /// <param name="domain">Its domain.</param>
     /// <param name="mayRefine">Whether the run refines at all, which decides the remedy.</param>
-    /// <param name="isEnough">Whether an estimate meets the tolerance, with what it counts of the data that it does not see.</param>
+    /// <param name="isEnough">Whether an estimate meets the tolerance.</param>
     public IEnumerable<string> Warnings(Level solved, Domain domain, bool mayRefine, Predicate<Estimate> isEnough)
     {
         Estimate estimate = solved.Estimate!;
@@ -37,17 +40,19 @@ internal sealed class Resolution
             : isEnough(estimate) ? "Lower the tolerance" : "Raise refinement.max_dofs or refinement.levels";
         remedy += ", or use a mesh that is finer there.";
         string time = solved.Time is { } now ? $" at t = {now:G6}" : "";
-        foreach (GivenData data in estimate.Narrow is null ? [] : GivenData.Of(solved.Model, solved.State))
+        foreach (GivenData data in estimate.Narrow?.Share > Missed ? GivenData.Of(solved.Model, solved.State) : [])
         {
             foreach (Place place in data.Places.Distinct().Where(place => !told.Contains(place)))
             {
-                RoughCell[] cells = [.. estimate.Narrow!.Cells.Where(its => its.Data == data && data.Places[its.Feature] == place)];
-                string? point = (isEnough(estimate) ? null : Unseen(solved, cells)) ?? Misjudged(solved, domain, data, cells);
+                RoughCell[] cells =
+                    [.. estimate.Narrow!.Cells.Where(its => its.Data == data && data.Places[its.Feature] == place)];
+                string? point =
+                    (isEnough(estimate) ? null : Unseen(solved, cells)) ?? Misjudged(solved, domain, data, place, cells);
                 if (point is null)
                     continue;
                 told.Add(place);
-                yield return $"{place}: near {point}{(data.IsInitial ? "" : time)} it varies over a far shorter length than the cells, "
-                    + $"so the solution does not have all of its effect, and the estimate is rough. {remedy}";
+                yield return $"{place}: near {point}{(data.IsInitial ? "" : time)} it varies over a far shorter length than "
+                    + $"the cells, so the solution does not have its true effect, and the estimate is rough. {remedy}";
             }
         }
 
@@ -55,8 +60,9 @@ internal sealed class Resolution
             && Math.Max(coarse / estimate.Minimized, estimate.Minimized / coarse) is > Disagreement and var ratio)
         {
             hasDoubtedRules = true;
-            yield return $"The two finest quadrature rules differ by a factor of {Math.Sqrt(ratio):G2} in the residual{time}, so the "
-                + $"estimate may be off by as much. The equations vary too fast within the cells near {Worst(solved)}. {remedy}";
+            yield return $"The two finest quadrature rules differ by a factor of {Math.Sqrt(ratio):G2} in the residual{time}, "
+                + $"so the estimate may be off by as much. The equations vary too fast within the cells near {Worst(solved)}. "
+                + remedy;
         }
     }
 
@@ -91,14 +97,18 @@ internal sealed class Resolution
     }
 
     // Collective. A point that happens to hit a peak sees it, but gives it far too much weight.
-    private static string? Misjudged(Level solved, Domain domain, GivenData data, RoughCell[] cells)
+    private string? Misjudged(Level solved, Domain domain, GivenData data, Place place, RoughCell[] cells)
     {
         Estimate estimate = solved.Estimate!;
         double share = solved.Space.World.Sum(cells.Sum(cell => estimate.Indicators[cell.Cell]));
         if (!(share > Missed * (estimate.Functional + estimate.Oscillation) && share > OfSize * estimate.Size))
             return null;
+        if (data.IsSteady && !passed.Add(new Question(data, place, solved.Space.GlobalSize)))
+            return null;
         int degree = estimate.Narrow!.Degree;
         var check = new QuadratureCheck(domain, data, solved.State.Time, cells, degree - 2, degree);
         return check.FirstMissedBy(Missed) is { } worst ? Highest(solved.Mesh, worst.Error, worst.Point) : null;
     }
+
+    private sealed record Question(GivenData Data, Place Place, long Unknowns);
 }
