@@ -124,6 +124,7 @@ internal sealed class ErrorBars(LevelSolver solver, SolverSettings settings, Mes
 
         world.Sum(sums);
         double roundOff = Math.Sqrt(estimate.Floor) * adjoint.Norm, doubt = Safety * (sums[0] + Math.Sqrt(sums[1])) + roundOff;
+        doubt += estimate.Narrow?.AddEffect(indicators, adjoint.Norm) ?? 0;
         if (quantity.Kind is QuantityKind.Max or QuantityKind.Min)
             doubt = Math.Max(doubt, AddRivals(quantity, value, better.Value, indicators, level));
         var bar = new ErrorBar(quantity, value, better.Value + owed, doubt, indicators);

@@ -122,7 +122,7 @@ internal sealed class BalanceEstimate(Domain domain, Unknown unknown)
             list.ForEach(each => shares[each.Cell] -= each.Residual.Mean + Acting(each.Cell, each.Residual));
             var cells = new CellSet(domain.Space, [.. list.Select(each => each.Cell)], Patch.WholeCell);
             Node[] integrands = Integrands(domain.Model.Symbols, balance);
-            Integral integral = domain.Forms.Values(cells, Subdivision.Of(term.Tabulation(degree)), integrands);
+            Integral integral = domain.Forms.Values(cells, CompositeRule.Of(term.Tabulation(degree)), integrands);
             int first = term.Form.Balances.Where(each => each.Unknown == unknown).TakeWhile(each => each != balance)
                 .Sum(each => each.Entries.Length);
             integral.ForEachBatch(state, batch =>

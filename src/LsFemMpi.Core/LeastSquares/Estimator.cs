@@ -54,7 +54,7 @@ internal static class Estimator
         foreach (FunctionalTerm term in domain.Terms)
         {
             Tabulation rule = term.Tabulation(degree);
-            Add(term.Cells, isInParts && !term.IsOnBoundary ? Subdivision.Of(rule) : rule, term, unknown =>
+            Add(term.Cells, isInParts && !term.IsOnBoundary ? CompositeRule.Of(rule) : rule, term, unknown =>
             [
                 term.Form.Density(unknown),
                 symbols.Graph.Zero,

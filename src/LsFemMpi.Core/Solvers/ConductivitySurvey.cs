@@ -66,6 +66,9 @@ internal static class ConductivitySurvey
             });
         }
 
+        // A thin layer may lie between them.
+        foreach (Material material in domain.Model.Materials.Where(material => material.Data.Features.Length > 0))
+            largest = [.. largest.Zip(new RoughRegion(domain, material.Data, default).Largest(values(material)), Math.Max)];
         domain.Space.World.Max(largest);
         return largest;
     }

@@ -24,6 +24,7 @@ internal sealed class StudyRun : ILevelObserver, IDisposable
     private readonly Refiner refiner;
     private readonly AdaptiveLoop loop;
     private readonly Stagnation stagnation;
+    private readonly Resolution resolution = new();
     private string? shortfall;
     private bool isSolving;
     private bool hasFinishedALevel;
@@ -202,6 +203,7 @@ internal sealed class StudyRun : ILevelObserver, IDisposable
 
     private IEnumerable<string> Doubts(Level last, Domain domain) => SolutionChecks.Warnings(domain, last.State)
         .Concat(TableRanges.Warnings(domain, last.State))
+        .Concat(resolution.Warnings(last, domain, study.Refinement.Mode != RefinementMode.None, study.Refinement.IsMetBy))
         .Concat(Locking.Warnings(last, domain, stagnation))
         .Concat(study.Physics.Quantities
             .Where(quantity => !double.IsFinite(record.Quantities[quantity.Name].Value))
