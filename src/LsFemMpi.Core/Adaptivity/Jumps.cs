@@ -9,7 +9,7 @@ using LsFemMpi.Spaces;
 namespace LsFemMpi.Adaptivity;
 
 /// <summary>The places where a field's boundary values jump. The gradient's energy is infinite there, on any mesh.</summary>
-/// <param name="Indicators">The level's, with those at a jump scaled down to what their cells do to the body as a whole.</param>
+/// <param name="Indicators">The level's. Near a jump they are scaled by h², to what their cells do to the values further off.</param>
 /// <param name="Rest">Their sum over all ranks, which refinement can lower.</param>
 /// <param name="Largest">The largest jump, in words.</param>
 internal sealed record Jumps(double[] Indicators, double Rest, string Largest)
@@ -17,6 +17,9 @@ internal sealed record Jumps(double[] Indicators, double Rest, string Largest)
     // A jump is at least this fraction of the field's largest value, and stays over so many halvings of an edge.
     private const double Least = 1e-9;
     private const int Halvings = 36;
+
+    // Near means within a box or two, of a grid with so many along the body.
+    private const int BoxesAlong = 32;
 
     /// <summary>Collective. Null if a solved level has none.</summary>
     public static Jumps? Of(Level level)
@@ -41,14 +44,12 @@ internal sealed record Jumps(double[] Indicators, double Rest, string Largest)
         double largest = space.World.Max(search.Share);
         if (largest == 0)
             return null;
-        space.Vertices.Exchange.ShareLargest(search.AtVertices, 1);
-        (double squared, double[] indicators) = (Math.Pow(Bounds.Of(mesh).LongestSide, 2), [.. level.Estimate!.Indicators]);
+        HashSet<long> near = [.. space.World.AllGather<long>([.. search.Boxes]).SelectMany(boxes => boxes)];
+        double[] indicators = [.. level.Estimate!.Indicators];
         for (int cell = 0; cell < indicators.Length; cell++)
         {
-            bool touches = false;
-            foreach (int vertex in space.Vertices.OfCells.AsSpan(cell * mesh.Corners, mesh.Corners))
-                touches |= search.AtVertices[vertex] > 0;
-            indicators[cell] *= touches ? Math.Min(1, mesh.SquaredDiameter(cell) / squared) : 1;
+            if (near.Contains(search.BoxOf(mesh.Vertex(mesh.Cell(cell)[0]))))
+                indicators[cell] *= Math.Min(1, mesh.SquaredDiameter(cell) / (search.Side * search.Side));
         }
 
         return new Jumps(
@@ -71,12 +72,25 @@ internal sealed record Jumps(double[] Indicators, double Rest, string Largest)
         private readonly Dictionary<Field, double> sizes = level.Model.Unknowns.ToDictionary(
             unknown => unknown.Value, unknown => level.Space.World.Max(LargestAtVertices(level, level.Space[unknown.Value])));
 
-        public double[] AtVertices { get; } = new double[level.Space.Vertices.Count];
+        private readonly Bounds bounds = Bounds.Of(level.Mesh);
+
+        /// <summary>Those around this rank's jumps.</summary>
+        public HashSet<long> Boxes { get; } = [];
+
+        public double Side => field > 0 ? field : field = bounds.LongestSide / BoxesAlong;
 
         /// <summary>This rank's largest jump, over the size of its field.</summary>
         public double Share { get; private set; }
 
         public string Text { get; private set; } = "";
+
+        public long BoxOf(ReadOnlySpan<double> point)
+        {
+            (long box, double side) = (0, Side);
+            for (int axis = 0; axis < point.Length; axis++)
+                box += (long)Math.Floor(2.37 + (point[axis] - bounds.Low[axis]) / side) << (8 * axis);
+            return box;
+        }
 
         public void Look(Constraint given, Patch patch)
         {
@@ -89,7 +103,7 @@ internal sealed record Jumps(double[] Indicators, double Rest, string Largest)
                 // Where two boundaries meet, the vertex has the value of one of them.
                 (int cell, int corner) = (patch.Cells[at / corners.Length], corners[at % corners.Length]);
                 double taken = level.State.Current[map.Of(cell)[corner] + given.Component];
-                Note(given, cell, [corner], (values[at], taken), points.AsSpan(2 * at * mesh.Dimension, mesh.Dimension));
+                Note(given, (values[at], taken), points.AsSpan(2 * at * mesh.Dimension, mesh.Dimension));
             }
 
             for (int index = 0; index < patch.Cells.Count && Switches(given.Data); index++)
@@ -124,17 +138,16 @@ internal sealed record Jumps(double[] Indicators, double Rest, string Largest)
                     (low, ends.Low) = ((low + high) / 2, middle);
             }
 
-            Note(given, patch.Cells[0], [from, to], ends, point.AsSpan(0, patch.Mesh.Dimension));
+            Note(given, ends, point.AsSpan(0, patch.Mesh.Dimension));
         }
 
-        private void Note(
-            Constraint given, int cell, int[] corners, (double One, double Other) values, ReadOnlySpan<double> point)
+        private void Note(Constraint given, (double One, double Other) values, ReadOnlySpan<double> point)
         {
             double share = Math.Abs(values.One - values.Other) / Math.Max(sizes[given.Field], Math.Abs(values.One));
             if (!(share > Least))
                 return;
-            foreach (int corner in corners)
-                AtVertices[level.Space.Vertices.OfCells[cell * level.Mesh.Corners + corner]] = 1;
+            for (int around = 0; around < 27; around++)
+                Boxes.Add(BoxOf(point) + (around % 3 - 1) + ((around / 3 % 3 - 1) << 8) + ((around / 9 - 1) << 16));
             if (share <= Share)
                 return;
             double[] place = Array.ConvertAll(point.ToArray(), each => Math.Abs(each) < 1e-14 ? 0 : each);

@@ -17,12 +17,12 @@ namespace LsFemMpi.Adaptivity;
 internal sealed class Solvability(SolverSettings settings, Refiner refiner, Phases phases)
 {
     // The share of F from which the smooth part is followed, and that from which it is the whole trouble.
-    private const double Suspect = 0.04;
+    private const double Suspect = 0.03;
     private const double Mostly = 0.2;
 
-    // A round that leaves so much of F and of its smooth part has gained nothing. One that halves the latter clears it.
+    // A round that leaves so much of F and of its smooth part has gained nothing. One that quarters the latter clears it.
     private const double Flat = 0.95;
-    private const double Falls = 0.5;
+    private const double Falls = 0.25;
     private const int MostRounds = 5;
 
     /// <summary>Collective. Checks the level on which refinement has ended.</summary>
@@ -47,15 +47,10 @@ internal sealed class Solvability(SolverSettings settings, Refiner refiner, Phas
             (level, double formerSmooth, double former) = (finer, smooth, value);
             State state = level.State with { Weights = weights };
             (smooth, value) = (SmoothResidual.Of(solver.Domain, state), level.Estimate!.Minimized);
-            if (!(smooth > Falls * first))
+            if (!(smooth > Suspect * value && smooth > Falls * formerSmooth))
                 return;
             if (round > 0 && value > Flat * former && smooth > Flat * formerSmooth && smooth > Mostly * value)
-            {
-                double percent = 100 * Math.Sqrt(smooth / estimate.Size);
-                throw new SolverException(
-                    $"there seems to be no solution: a smooth part of the equations, {percent:0.##} % of the solution's size, is "
-                    + "left on every finer mesh. A source may outgrow what can leave, or resonate");
-            }
+                throw Stagnation.NoSolution(smooth / estimate.Size);
         }
     }
 

@@ -103,8 +103,8 @@ internal sealed class RaviartThomas : Element
         return values;
     }
 
-    // All products of up to so many coordinates between first and last, the empty one first.
-    private static List<int[]> Products(int first, int last, int degree)
+    /// <summary>All products of up to so many coordinates between first and last, the empty one first.</summary>
+    public static List<int[]> Products(int first, int last, int degree)
     {
         List<int[]> products = [[]];
         for (int next = 0; next < products.Count && products[next].Length < degree; next++)

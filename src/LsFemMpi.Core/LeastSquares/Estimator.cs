@@ -51,10 +51,14 @@ internal static class Estimator
         }
 
         bool isInParts = degree > 2 * space.Order + 2 && space.World.Sum((long)space.Mesh.CellCount) <= FewCells;
+        double[] leftOut = [0];
         foreach (FunctionalTerm term in domain.Terms)
         {
-            Tabulation rule = term.Tabulation(degree);
-            Add(term.Cells, isInParts && !term.IsOnBoundary ? CompositeRule.Of(rule) : rule, term, unknown =>
+            Tabulation rule =
+                isInParts && !term.IsOnBoundary ? CompositeRule.Of(term.Tabulation(degree)) : term.Tabulation(degree);
+            if (term.Form.LeftOut is { IsZero: false } density)
+                domain.Forms.Values(term.Cells, rule, [density]).AddSums(state, leftOut);
+            Add(term.Cells, rule, term, unknown =>
             [
                 term.Form.Density(unknown),
                 symbols.Graph.Zero,
@@ -73,7 +77,7 @@ internal static class Estimator
 
         double[] weights = model.BalancesUnknowns ? state.Weights : [.. unknowns.Select(_ => 1.0)];
         double minimized = unknowns.Sum(each =>
-            weights[each.Index] * (totals[each.Index * Figures][0] + (ofBalances[each.Index]?.InFull ?? 0)));
+            weights[each.Index] * (totals[each.Index * Figures][0] + (ofBalances[each.Index]?.InFull ?? 0))) - leftOut[0];
         foreach (Unknown unknown in unknowns)
         {
             double[] own = totals[unknown.Index * Figures];

@@ -16,11 +16,12 @@ internal sealed class Forms(Model model)
     /// <summary>Some residuals as functions of some fields, on cells like these.</summary>
     public ResidualForm Of(CellSet cells, IReadOnlyList<Residual> residuals, IReadOnlyList<Field> fields)
     {
+        int order = residuals.Any(residual => residual.IsProjected) ? cells.Space.Order : 0;
         string key = Key(cells, residuals.SelectMany(residual => residual.Damped.Append(residual.TotalWeight(model.Symbols))))
-            + $" in {string.Join(' ', fields.Select(field => field.Name))}";
+            + $" in {string.Join(' ', fields.Select(field => field.Name))} of order {order}";
         return residualForms.TryGetValue(key, out ResidualForm? form)
             ? form
-            : residualForms[key] = new ResidualForm(PullbackFor(cells), residuals, fields);
+            : residualForms[key] = new ResidualForm(PullbackFor(cells), residuals, fields) { Order = order };
     }
 
     /// <summary>A virtual work as a function of its own field, on cells like these.</summary>

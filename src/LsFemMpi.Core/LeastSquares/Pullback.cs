@@ -1,6 +1,8 @@
 using LsFemMpi.Elements;
 using LsFemMpi.Formulas;
 using LsFemMpi.Spaces;
+using MathNet.Numerics.LinearAlgebra;
+using MathNet.Numerics.LinearAlgebra.Double;
 
 namespace LsFemMpi.LeastSquares;
 
@@ -63,6 +65,25 @@ internal sealed class Pullback
     public Node Mean(Node expression, Node density) => Graph.DependsOn(Apply([density]), Geometry.PerPoint[..^1])
         ? Symbols.Graph.Select(Sum(density), Sum(density * expression) / Sum(density), Symbols.Graph.Zero)
         : Sum(Geometry.PerPoint[^1] * expression);
+
+    /// <summary>Like <see cref="Mean"/>, but the projection on the polynomials of some degree.</summary>
+    public Node Projection(Node expression, Node density, int degree)
+    {
+        (Graph graph, Node[] point, Node weight) = (Symbols.Graph, Geometry.PerPoint[..^1], Geometry.PerPoint[^1]);
+        List<int[]> powers = RaviartThomas.Products(0, point.Length - 1, degree);
+        Quadrature rule = Quadrature.OfDegree(point.Length, Math.Max(1, 2 * degree));
+        double Moment(int[] axes) =>
+            rule.Points.Zip(rule.Weights, (at, share) => axes.Aggregate(share, (product, axis) => product * at[axis + 1])).Sum();
+        Matrix<double> orthonormal =
+            DenseMatrix.Create(powers.Count, powers.Count, (i, j) => Moment([.. powers[i], .. powers[j]]))
+            .Cholesky().Factor.Inverse();
+        Node Polynomial(int row) => graph.Sum(powers.Take(row + 1).Select((axes, column) =>
+            axes.Aggregate(graph.Constant(orthonormal[row, column]), (product, axis) => product * point[axis])));
+        Node scale = graph.Sqrt(density / weight);
+        Node projected =
+            graph.Sum(powers.Select((_, row) => Polynomial(row)).Select(each => each * Sum(weight * each * scale * expression)));
+        return graph.Select(scale, projected / scale, graph.Zero);
+    }
 
     /// <summary>For a variable in a <see cref="Mean"/>, what sums to it over the points; else null.</summary>
     public Node? Summand(Node variable) => summands.TryGetValue(variable, out Node? summand) ? Apply([summand])[0] : null;

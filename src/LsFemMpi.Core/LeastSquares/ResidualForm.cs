@@ -24,6 +24,7 @@ internal sealed class ResidualForm
     private readonly Node[] step;
     private readonly Node[] entries;
     private readonly Node[] weights;
+    private readonly Residual[] owners;
 
     // The virtual work and its symmetric derivative along the step, as factors of all variables of a test function.
     private readonly Node[] work;
@@ -40,6 +41,7 @@ internal sealed class ResidualForm
     public ResidualForm(
         Pullback pullback, IReadOnlyList<Residual> residuals, IReadOnlyList<Field> fields, VirtualWork? virtualWork = null)
     {
+        owners = [.. residuals.SelectMany(each => each.Entries.Select(_ => each))];
         (this.pullback, symbols, graph, this.residuals) = (pullback, pullback.Symbols, pullback.Symbols.Graph, residuals);
         (current, step) = (symbols.Current.Of(fields), symbols.Other.Of(fields));
         entries = [.. residuals.SelectMany(residual => residual.Damped)];
@@ -56,6 +58,13 @@ internal sealed class ResidualForm
     public int StoredCount => Stored.Length;
 
     public bool InTheMean => residuals is [{ InTheMean: true }, ..];
+
+    /// <summary>That of the spaces, which matters only where a residual <see cref="Residual.IsProjected"/>.</summary>
+    public int Order { get; init; }
+
+    /// <summary>The integrand of what F leaves out of such residuals.</summary>
+    public Node LeftOut => InTheMean ? graph.Zero : graph.Sum(entries.Select((entry, row) =>
+        owners[row].IsProjected ? weights[row] * entry * (entry - Counted(entry, row)) : graph.Zero));
 
     public VirtualWork? Work { get; }
 
@@ -75,7 +84,7 @@ internal sealed class ResidualForm
             Node[] variables = Symbols.Variables(graph, "stored", Stored.Length);
             Node[] FromStore(Node[] nodes) => graph.Substitute(nodes, Stored.Zip(variables).ToDictionary());
             return action = new CellKernel(
-                pullback, [], FromStore(Normal(Changes, InTheMean ? Counted(FromStore(Changes)) : Changes)), variables);
+                pullback, [], FromStore(Normal(Changes, Counted(FromStore(Changes)))), variables);
         }
     }
 
@@ -134,12 +143,21 @@ internal sealed class ResidualForm
     private Node[] Weighted(Node[] values) => [.. values.Zip(weights, (value, weight) => weight * value)];
 
     // What counts of some residuals.
-    private Node[] Counted(Node[] values) => [.. values.Zip(weights, Counted)];
+    private Node[] Counted(Node[] values) => [.. values.Select(Counted)];
+
+    // A source's oscillation acts over h/(πk), where its polynomial part acts over the balance's whole reach.
+    private Node Counted(Node value, int row)
+    {
+        if (owners[row] is not { IsProjected: true } balance)
+            return Counted(value, weights[row]);
+        Node length = symbols.CellSize / (Math.PI * Order), smooth = pullback.Projection(value, weights[row], Order - 1);
+        return smooth + graph.Min(graph.One, balance.WeightPerArea! * length * length / balance.Weight) * (value - smooth);
+    }
 
     private Node Counted(Node value, Node weight) => InTheMean ? pullback.Mean(value, weight) : value;
 
     private Node Square(Node[] values) =>
-        graph.Sum(Weighted(Counted(values)).Zip(Counted(values), (weighted, value) => weighted * value));
+        graph.Sum(Weighted(Counted(values)).Zip(InTheMean ? Counted(values) : values, (weighted, value) => weighted * value));
 
     private Node[] Normal(Node[] linear, Node[] counted) =>
         [.. graph.Gradient(linear, Weighted(counted), symbols.Other.All).Zip(stiffness, (normal, more) => normal + more)];

@@ -18,6 +18,12 @@ internal sealed record Residual(Unknown Unknown, Node[] Entries, Node Weight)
     /// <summary>For a balance whose weight was chosen: that weight over the squared length at which a source is felt.</summary>
     public Node? WeightPerArea { get; init; }
 
+    /// <summary>Whether F itself weights its oscillation within a cell as the estimator does.</summary>
+    /// <remarks>
+    /// Otherwise the minimiser would shun a kink in a source, such as latent heat, since div σ cannot follow what comes of it.
+    /// </remarks>
+    public bool IsProjected { get; init; }
+
     /// <summary>Whether it is a sum of other equations, and so adds no coupling of its own.</summary>
     public bool IsImplied { get; init; }
 

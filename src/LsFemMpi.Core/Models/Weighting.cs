@@ -190,8 +190,14 @@ internal sealed class Weighting
             Weight = graph.Min(weight, cap),
             IsBalance = true,
             WeightPerArea = equation.IsGiven ? null : OfFlux / factor,
+            IsProjected = !equation.IsGiven && HasKink(residual.Entries),
         };
     }
+
+    private bool HasKink(Node[] entries) => Graph.DependsOn(
+        Graph.Reachable(entries).Where(node =>
+            node.IsComparison || node.Operation is Operation.Min or Operation.Max or Operation.Abs or Operation.Lookup),
+        value.Values);
 
     // The functional hardly sees a rotation, which is up to Korn's constant times as large as the strain that comes with it.
     private Residual Mean(WeightedEquation equation) =>

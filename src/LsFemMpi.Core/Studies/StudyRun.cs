@@ -98,8 +98,8 @@ internal sealed class StudyRun : ILevelObserver, IDisposable
         {
             return record.Finish(
                 RunStatus.Failed,
-                $"With {Position()}, {failure.Message}. The problem may have no solution; or else a first guess in "
-                + $"initial.{Current.Model.Primary.Name}, a smaller load or solver.linear = \"direct\" may help."
+                $"With {Position()}, {failure.Message}. " + (failure.Remedy ?? "Either there is no solution, or a first guess in "
+                    + $"initial.{Current.Model.Primary.Name}, a smaller load or solver.linear = \"direct\" may help.")
                 + string.Concat(Locking.Candidates(Current.Model).Select(unknown => $" {unknown.Declaration.LockingRemedy}")));
         }
         catch (StopException)
@@ -135,8 +135,8 @@ internal sealed class StudyRun : ILevelObserver, IDisposable
         StepCounts counts = solver.TakeCounts();
 
         // Buckling modes are smooth, so each load is judged on its first mesh.
-        if ((Last is null || Last.Time != level.Time) && Stability.IsUnstable(level, solver.Stages))
-            Warn(Stability.Warning);
+        if ((Last is null || Last.Time != level.Time) && Stability.Warning(level, solver.Stages, Current.Model) is { } warning)
+            Warn(warning);
         solver.TakeCounts();
 
         if (study.Overkill)

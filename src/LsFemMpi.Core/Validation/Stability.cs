@@ -1,3 +1,5 @@
+using LsFemMpi.Meshes;
+using LsFemMpi.Models;
 using LsFemMpi.Solvers;
 using LsFemMpi.Spaces;
 
@@ -10,16 +12,19 @@ namespace LsFemMpi.Validation;
 /// </remarks>
 internal static class Stability
 {
-    public const string Warning =
-        "This equilibrium is unstable: the least disturbance would buckle the body, or snap it through. To follow it, add a "
-        + "small load or imperfection in that direction, or start from a bent shape in initial.u.";
+    private const string Remedy =
+        "the least disturbance would buckle the body, or snap it through. To follow it, add a small load "
+        + "or imperfection in that direction, or start from a bent shape in initial.u.";
 
     // Of the squared energy of the response.
     private const double Accuracy = 1e-4;
 
     /// <summary>Collective. For the level that the stages have just solved.</summary>
-    public static bool IsUnstable(Level level, Stages stages)
+    /// <remarks>The model is that with which the solve began.</remarks>
+    public static string? Warning(Level level, Stages stages, Model before)
     {
+        if (before.UsesEnergy && !level.Model.UsesEnergy)
+            return $"The potential energy has no minimum near this equilibrium, so it is probably unstable: {Remedy}";
         foreach (GaussNewton stage in stages.All.Where(stage => stage.Problem is { IsOfEnergy: true, IsLinear: false }))
         {
             try
@@ -28,17 +33,17 @@ internal static class Stability
             }
             catch (SolverException)
             {
-                return true;
+                return $"This equilibrium is unstable: {Remedy}";
             }
         }
 
-        return false;
+        return null;
     }
 
     // Forces at the vertices, in an oblique direction and growing along another.
     private static double[] Disturbance(Space space, DofMap map)
     {
-        (double[] forces, var bounds) = (space.NewVector(), Meshes.Bounds.Of(space.Mesh));
+        (double[] forces, var bounds) = (space.NewVector(), Bounds.Of(space.Mesh));
         for (int vertex = 0; vertex < space.Vertices.OwnedCount; vertex++)
         {
             ReadOnlySpan<double> position = space.Mesh.Vertex(space.Vertices.Vertices[vertex]);

@@ -46,11 +46,18 @@ internal sealed class Stagnation(SolverSettings settings, Phases phases, Action<
         if (smooth <= HardlyFell * former || smooth <= MostlySmooth * estimate.Minimized
             || FallsOnRefinement(solved, Stays * smooth))
             return;
-        double relative = Math.Sqrt(estimate.Functional / estimate.Size);
-        string share = relative < 1 ? $"{100 * relative:F1} % of" : "more than";
-        throw new SolverException(
-            $"Gauss-Newton stalled at an estimator of {share} the solution's size, which refinement does not lower");
+        throw NoSolution(smooth / estimate.Size);
     }
+
+    /// <summary>The failure for a smooth residual that stays, given its square over that of the solution's size.</summary>
+    public static SolverException NoSolution(double squared) => new(
+        "there seems to be no solution: Gauss-Newton stalled at a smooth residual of "
+        + $"{(squared < 1 ? $"{100 * Math.Sqrt(squared):0.##} % of" : "more than")} the solution's size, "
+        + "which refinement does not lower")
+    {
+        Remedy = "A source may outgrow what can leave the body, or resonate with it: try a smaller load. If a solution lies far "
+            + "from the first guess, give a nearer one in [initial].",
+    };
 
     /// <summary>Collective. The smooth part of F if F is large and mostly that, else null.</summary>
     public double? LargeSmoothPart(Level solved, Domain domain) =>
