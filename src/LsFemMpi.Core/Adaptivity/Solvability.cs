@@ -20,9 +20,8 @@ internal sealed class Solvability(SolverSettings settings, Refiner refiner, Phas
     private const double Suspect = 0.03;
     private const double Mostly = 0.2;
 
-    // A round that leaves so much of F and of its smooth part has gained nothing. One that quarters the latter clears it.
+    // A round that leaves so much of F and of its smooth part has gained nothing.
     private const double Flat = 0.95;
-    private const double Falls = 0.25;
     private const int MostRounds = 5;
 
     /// <summary>Collective. Checks the level on which refinement has ended.</summary>
@@ -34,11 +33,11 @@ internal sealed class Solvability(SolverSettings settings, Refiner refiner, Phas
             || estimate.Minimized <= Math.Max(1e4 * estimate.Floor, 1e-10 * estimate.Size))
             return;
         using Phases.Scope phase = phases.Enter("estimate");
-        (double first, double value) = (SmoothResidual.Of(domain, level.State), estimate.Minimized);
-        if (!(first > Suspect * value))
+        (double smooth, double value) = (SmoothResidual.Of(domain, level.State), estimate.Minimized);
+        if (!(smooth > Suspect * value))
             return;
         using var solver = new LevelSolver(settings with { Tolerance = Math.Min(settings.Tolerance, 0.05) }, phases, _ => { });
-        (double smooth, double[] weights, level) = (first, level.State.Weights, level with { Earlier = [] });
+        (double[] weights, level) = (level.State.Weights, level with { Earlier = [] });
         for (int round = 0; round < MostRounds; round++)
         {
             int order = level.Space.Order + (round == 0 && level.Space.Order < 3 ? 1 : 0);
@@ -47,7 +46,7 @@ internal sealed class Solvability(SolverSettings settings, Refiner refiner, Phas
             (level, double formerSmooth, double former) = (finer, smooth, value);
             State state = level.State with { Weights = weights };
             (smooth, value) = (SmoothResidual.Of(solver.Domain, state), level.Estimate!.Minimized);
-            if (!(smooth > Suspect * value && smooth > Falls * formerSmooth))
+            if (!(smooth > Suspect * value))
                 return;
             if (round > 0 && value > Flat * former && smooth > Flat * formerSmooth && smooth > Mostly * value)
                 throw Stagnation.NoSolution(smooth / estimate.Size);

@@ -26,6 +26,7 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
 {
     private const int MostReweightings = 4;
     private const int LevelsOfCaution = 2;
+    private const double Stays = 0.8;
 
     private ErrorBound[] bounds = BoundsFrom([]);
     private Domain? domain;
@@ -107,6 +108,7 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
     private Level Minimize(Level level)
     {
         Estimate? ofStepBefore = solvedTime != level.State.Time && level.State.Previous is not null ? level.Estimate : null;
+        Estimate? coarser = solvedTime == level.State.Time ? level.Estimate : null;
         Prepare(level);
         level = Weighted(level);
         for (int reweightings = 0, tightenings = 0; ;)
@@ -122,6 +124,11 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
             else if (IsOutOfBalance(level) && reweightings++ < MostReweightings)
             {
                 level = level with { State = level.State with { Weights = idealWeights } };
+            }
+            else if (coarser is not null && HasNotFallen(level, coarser))
+            {
+                Array.ForEach(bounds, bound => bound.Known = double.NaN);
+                coarser = null;
             }
             else if (stages.IsAccurateFor(level.Estimate!) || tightenings++ > 0)
             {
@@ -199,6 +206,15 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
     private static ErrorBound[] BoundsFrom(double[] known) =>
         [.. Enumerable.Range(0, Stages.Most)
             .Select(stage => new ErrorBound { Known = stage < known.Length ? known[stage] : double.NaN })];
+
+    // CG's bound rests on the least eigenvalue seen so far, and a finer mesh may have lower ones. An estimator that stays is the
+    // sign of that, so a thorough solve then looks for them, once for each doubling of the cells.
+    private static bool HasNotFallen(Level level, Estimate coarser)
+    {
+        int Octave(Estimate estimate) => Math.ILogB(level.Space.World.Sum((long)estimate.Indicators.Length));
+        return level.Estimate!.Minimized > Math.Max(Stays * coarser.Minimized, level.Estimate.Floor)
+            && Octave(level.Estimate) > Octave(coarser);
+    }
 
     private bool IsOutOfBalance(Level level) =>
         idealWeights.Length > 0 && !UnknownBalance.AreClose(idealWeights, level.State.Weights);
