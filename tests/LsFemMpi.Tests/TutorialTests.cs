@@ -33,7 +33,9 @@ public partial class TutorialTests
             else if (block.Groups["kind"].Value == "sh")
             {
                 LaunchResult run = Launcher.RunProgram("bash", 0, options, "-ec", body);
-                Assert.True(run is { ExitCode: 0, Error: "" }, $"{body}{run}");
+                bool isSingular = block.NextMatch().Value.Contains("it is singular");
+                Assert.True(isSingular ? run.ExitCode == 3 : run is { ExitCode: 0, Error: "" }, $"{body}{run}");
+                Assert.Equal(isSingular, run.Output.Contains("it is singular"));
                 printed = run.Output;
             }
             else
@@ -57,7 +59,7 @@ public partial class TutorialTests
     private static partial Regex Block();
 
     // Of a force, the first component is read.
-    [GeneratedRegex(@"^ *((?:u at|flux through|force on) \w+|peak) +\(?([^\s,]+)(?:, .*\))?$", RegexOptions.Multiline)]
+    [GeneratedRegex(@"^ *((?:u at|flux through|force on) \w+|peak) +\(?([^\s,]+)(?:, .*\)| ± .*| on this .*)?$", RegexOptions.Multiline)]
     private static partial Regex Reading();
 
     [GeneratedRegex("`(results/[^`]+)`")]

@@ -14,7 +14,8 @@ public class FaultTests
             OnUnitShape("heat", 2, 6).Set("parameters.f", formula).Set("boundaries.all.u", 0).Set("probes.centre", [0.5, 0.5]);
 
         // Bratu's limit is 6.808, at which the centre has 1.39.
-        Assert.InRange(Solve(Source("6.79*exp(u)")).Probes["centre"][0], 1.2, 1.39);
+        Solve(Source("6.79*exp(u)"));
+        Assert.InRange(Solve(Source("6.79*exp(u)").Set("order", 3)).Probes["centre"][0], 1.2, 1.39);
         Problem[] unsolvable =
         [
             Source("6.86*exp(u)"),
@@ -31,14 +32,14 @@ public class FaultTests
     public void AJumpInTheBoundaryValuesIsNamedAndTheRestConverges(int ranks) => Ranks.Run(ranks, _ =>
     {
         static Problem Plate() => OnUnitShape("heat", 2, 4).Set("probes.centre", [0.5, 0.5])
-            .Set("refinement.mode", "adaptive").Set("refinement.relative_tolerance", 0.02);
+            .Set("refinement.mode", "adaptive").Set("refinement.relative_tolerance", 0.01);
         RunResult corners = Attempt(Plate().Set("boundaries.all.u", 0).Set("boundaries.top.u", 100));
         Assert.Equal(RunStatus.ToleranceNotReached, corners.Status);
         Assert.Matches(@"jumps from 0 to 100 at \([01], 1\)", Assert.Single(corners.Warnings));
         Assert.Contains("except where boundary values jump", corners.Message);
         Assert.Equal(25, corners.Probes["centre"][0], 0.025);
 
-        // With the other sides insulated, the mean of the values is taken on the middle line too.
+        // With the other sides insulated, the body has the mean of the boundary values.
         RunResult step = Attempt(Plate().Set("boundaries.top.u", "if(x < 0.3, 1, 0)")
             .Set("quantities.mean.value", "u").Set("quantities.mean.mean", "everywhere"));
         Assert.Contains(step.Warnings, warning => warning.Contains("jumps from 0 to 1 at (0.3, 1)"));
@@ -87,13 +88,13 @@ public class FaultTests
         Assert.Contains("unstable", Assert.Single(Under(0.3).Warnings));
     });
 
-    // Neumann's solution for a Stefan number of 1 has 0.4728 there. The melting range and the steps lower that a little.
+    // Neumann's solution for a Stefan number of 1 has 0.4695 there.
     [Fact]
     public void LatentHeatMeltsAsFastAsItShould() => Ranks.Run(2, _ =>
     {
         RunResult result = Solve(OnUnitShape("heat", 2, 10).Set("parameters.capacity", 1)
             .Set("parameters.f", "-(min(max(u/0.02, 0), 1) - min(max(u_old/0.02, 0), 1))/dt")
             .Set("boundaries.left.u", 1).Set("time.end", 0.25).Set("time.step", 0.01).Set("probes.liquid", [0.3, 0.5]));
-        Assert.Equal(0.4696, result.Probes["liquid"][0], 0.03 * 0.4696);
+        Assert.Equal(0.4695, result.Probes["liquid"][0], 0.03 * 0.4695);
     });
 }
