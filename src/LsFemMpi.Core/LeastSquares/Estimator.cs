@@ -82,6 +82,10 @@ internal static class Estimator
         {
             double[] own = totals[unknown.Index * Figures];
             own[0] += ofBalances[unknown.Index]?.Finish(state, degree, own[0], indicators, weights[unknown.Index]) ?? 0;
+            Node Error(Material material) => Sizes(model, material, unknown).ElementAtOrDefault(2) ?? symbols.Graph.Zero;
+            (double more, double moreError) = SoftParts.Add(domain, unknown, state, Error, indicators, weights[unknown.Index]);
+            own[0] += more;
+            totals[unknown.Index * Figures + 4][0] += moreError;
         }
 
         double[] sums = [.. totals.Select(total => total[0]), minimized];
