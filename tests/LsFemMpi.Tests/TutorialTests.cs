@@ -59,7 +59,8 @@ public partial class TutorialTests
     private static partial Regex Block();
 
     // Of a force, the first component is read.
-    [GeneratedRegex(@"^ *((?:u at|flux through|force on) \w+|peak) +\(?([^\s,]+)(?:, .*\)| ± .*| on this .*)?$", RegexOptions.Multiline)]
+    [GeneratedRegex(
+        @"^ *((?:u at|flux through|force on) \w+|peak) +\(?([^\s,]+)(?:, .*\)| ± .*| on this .*)?$", RegexOptions.Multiline)]
     private static partial Regex Reading();
 
     [GeneratedRegex("`(results/[^`]+)`")]

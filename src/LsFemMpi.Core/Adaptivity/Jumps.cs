@@ -14,8 +14,9 @@ namespace LsFemMpi.Adaptivity;
 /// <param name="Largest">The largest jump, in words.</param>
 internal sealed record Jumps(double[] Indicators, double Rest, string Largest)
 {
-    // A jump is at least this fraction of the field's largest value, and stays over so many halvings of an edge.
-    private const double Least = 1e-9;
+    // A jump stays over so many halvings of an edge. It matters once its share of the field's range nears the relative estimator.
+    private const double Matters = 0.2;
+    private const double RoundOff = 1e-9;
     private const int Halvings = 36;
 
     // Near means within a box or two, of a grid with so many along the body.
@@ -69,8 +70,8 @@ internal sealed record Jumps(double[] Indicators, double Rest, string Largest)
 
     private sealed class Search(Level level)
     {
-        private readonly Dictionary<Field, double> sizes = level.Model.Unknowns.ToDictionary(
-            unknown => unknown.Value, unknown => level.Space.World.Max(LargestAtVertices(level, level.Space[unknown.Value])));
+        private readonly Dictionary<Field, double> least =
+            level.Model.Unknowns.ToDictionary(unknown => unknown.Value, unknown => LeastJump(level, unknown));
 
         private readonly Bounds bounds = Bounds.Of(level.Mesh);
 
@@ -79,7 +80,7 @@ internal sealed record Jumps(double[] Indicators, double Rest, string Largest)
 
         public double Side => field > 0 ? field : field = bounds.LongestSide / BoxesAlong;
 
-        /// <summary>This rank's largest jump, over the size of its field.</summary>
+        /// <summary>This rank's largest jump, over the least that matters.</summary>
         public double Share { get; private set; }
 
         public string Text { get; private set; } = "";
@@ -119,8 +120,15 @@ internal sealed record Jumps(double[] Indicators, double Rest, string Largest)
             }
         }
 
-        private static double LargestAtVertices(Level level, DofMap map) =>
-            level.State.Current[map.LowestOrder].Select(Math.Abs).DefaultIfEmpty().Max();
+        private static double LeastJump(Level level, Unknown unknown)
+        {
+            double[] values = level.State.Current[level.Space[unknown.Value].LowestOrder];
+            double[] ends = [values.DefaultIfEmpty(double.MinValue).Max(), -values.DefaultIfEmpty(double.MaxValue).Min()];
+            level.Space.World.Max(ends);
+            UnknownEstimate its = level.Estimate!.Unknowns[unknown.Index];
+            double relative = double.MinNumber(1, Math.Sqrt((its.Functional + its.Oscillation) / its.Size));
+            return Math.Max(Matters * relative * ends.Sum(), RoundOff * ends.Max(Math.Abs));
+        }
 
         // Follows the half of an edge over which the value changes more.
         private void Bisect(Constraint given, Patch patch, int from, int to, (double Low, double High) ends)
@@ -128,7 +136,7 @@ internal sealed record Jumps(double[] Indicators, double Rest, string Largest)
             (double low, double high, double[] point, double whole) = (0, 1, [], Math.Abs(ends.High - ends.Low));
             for (int halving = 0; halving < Halvings; halving++)
             {
-                if (!(Math.Abs(ends.High - ends.Low) > Math.Max(whole / 8, Least * sizes[given.Field])))
+                if (!(Math.Abs(ends.High - ends.Low) > Math.Max(whole / 8, least[given.Field])))
                     return;
                 point = patch.Points([Between(from, to, (low + high) / 2)]);
                 double middle = given.Data.Evaluate(point, level.State.Time)[0];
@@ -143,8 +151,8 @@ internal sealed record Jumps(double[] Indicators, double Rest, string Largest)
 
         private void Note(Constraint given, (double One, double Other) values, ReadOnlySpan<double> point)
         {
-            double share = Math.Abs(values.One - values.Other) / Math.Max(sizes[given.Field], Math.Abs(values.One));
-            if (!(share > Least))
+            double share = Math.Abs(values.One - values.Other) / least[given.Field];
+            if (!(share > 1))
                 return;
             for (int around = 0; around < 27; around++)
                 Boxes.Add(BoxOf(point) + (around % 3 - 1) + ((around / 3 % 3 - 1) << 8) + ((around / 9 - 1) << 16));

@@ -172,8 +172,6 @@ internal sealed class StudyRun : ILevelObserver, IDisposable
         Level? unbalanced = from is { IsSolved: true, IsUnbalanced: true } ? Current : null;
         Current = from is { IsSolved: true } ? loop.Continue(Current) : loop.Run(Current);
         new Solvability(study.Solver, refiner, phases).Check(Current, solver.Domain);
-        if (targets.Jumps?.Warning(Current.Estimate!) is { } jump)
-            Warn(jump);
         ErrorBar[] final = Sharpening.Of(bars.Of(Current), Current, study.Solver, phases);
         record.SetBars(final, isOfLastLevel: true);
         shortfall ??= refiner.Shortfall ?? targets.Shortfall(Current, final);
@@ -202,6 +200,7 @@ internal sealed class StudyRun : ILevelObserver, IDisposable
     }
 
     private IEnumerable<string> Doubts(Level last, Domain domain) => SolutionChecks.Warnings(domain, last.State)
+        .Concat(targets.Warnings(last))
         .Concat(TableRanges.Warnings(domain, last.State))
         .Concat(resolution.Warnings(last, domain, study.Refinement.Mode != RefinementMode.None, study.Refinement.IsMetBy))
         .Concat(Locking.Warnings(last, domain, stagnation))
