@@ -190,14 +190,15 @@ internal sealed class Weighting
             Weight = graph.Min(weight, cap),
             IsBalance = true,
             WeightPerArea = equation.IsGiven ? null : OfFlux / factor,
-            IsProjected = !equation.IsGiven && HasKink(residual.Entries),
+            IsProjected = !equation.IsGiven && StoresWithAKink(residual.Entries),
         };
     }
 
-    private bool HasKink(Node[] entries) => Graph.DependsOn(
+    // A kink in the state before the step, as of latent heat, leaves a source that is as narrow as the front's advance.
+    private bool StoresWithAKink(Node[] entries) => Graph.DependsOn(
         Graph.Reachable(entries).Where(node =>
             node.IsComparison || node.Operation is Operation.Min or Operation.Max or Operation.Abs or Operation.Lookup),
-        value.Values);
+        symbols.Previous[unknown.Value].Values);
 
     // The functional hardly sees a rotation, which is up to Korn's constant times as large as the strain that comes with it.
     private Residual Mean(WeightedEquation equation) =>

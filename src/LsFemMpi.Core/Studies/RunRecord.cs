@@ -77,7 +77,7 @@ internal sealed class RunRecord(Study study, Communicator world, Phases phases)
             NewtonIterations = counts.Newton,
             LinearIterations = counts.Linear,
             Imbalance = level.Mesh.Imbalance(),
-            PeakMemoryMb = world.AllGatherValue(Math.Round(Memory.PeakBytes() / 1e6)),
+            PeakMemoryMb = PeakMemory(),
             Messages = Array.ConvertAll(traffic, ofRank => (double)ofRank.Messages),
             Bytes = Array.ConvertAll(traffic, ofRank => (double)ofRank.Bytes),
             Collectives = Array.ConvertAll(traffic, ofRank => (double)ofRank.Collectives),
@@ -98,8 +98,8 @@ internal sealed class RunRecord(Study study, Communicator world, Phases phases)
         foreach (ErrorBar bar in bars)
             quantities[bar.Quantity.Name] = quantities[bar.Quantity.Name] with { Error = bar.Error };
         result = result with { Quantities = quantities };
-        if (isOfLastLevel && levels.Count > resumedLevels)
-            levels = levels.SetItem(levels.Count - 1, levels[^1] with { Requested = quantities });
+        if (isOfLastLevel && levels.Count > resumedLevels && bars.Length > 0)
+            levels = levels.SetItem(levels.Count - 1, levels[^1] with { Requested = quantities, PeakMemoryMb = PeakMemory() });
     }
 
     /// <summary>Gives each level its errors by unknown.</summary>
@@ -179,6 +179,8 @@ internal sealed class RunRecord(Study study, Communicator world, Phases phases)
         result = result with { Status = status, Message = message };
         return ResultSoFar();
     }
+
+    private double[] PeakMemory() => world.AllGatherValue(Math.Round(Memory.PeakBytes() / 1e6));
 
     // Each rank's traffic since the last level.
     private Traffic[] TakeTraffic()

@@ -8,7 +8,8 @@ namespace LsFemMpi.Tests.Elements;
 
 public class ElementTests
 {
-    public static TheoryData<int, int> Elements => new() { { 2, 1 }, { 2, 2 }, { 2, 3 }, { 3, 1 }, { 3, 2 }, { 3, 3 } };
+    public static TheoryData<int, int> Elements =>
+        new() { { 2, 1 }, { 2, 2 }, { 2, 3 }, { 2, 4 }, { 3, 1 }, { 3, 2 }, { 3, 3 }, { 3, 4 } };
 
     [Theory]
     [InlineData(1)]
