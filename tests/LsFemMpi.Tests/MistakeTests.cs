@@ -27,7 +27,7 @@ public sealed class MistakeTests : IDisposable
         [Plates + "regions.'rigth half'.kappa = 2", "the mesh has no region", "'right half'"],
         [Plates + "regions.joint.kappa = 2", "regions.joint", "That is a boundary"],
         [Plates + "boundaries.both.u = 2", "boundaries.both", "It is a region"],
-        [Plates + "boundaries.joint.u = 2", "boundaries.joint", "no facet on the boundary"],
+        [Plates + "boundaries.spot.u = 2", "boundaries.spot", "a group of points"],
         [Plates + "regions.1.kappa = 2\nregions.2.kappa = 3", "regions.2.kappa", "also lie in region '1'"],
         [Plain + "parameters.f = 'sine(x)'", "parameters.f", "no function 'sine'", "sin"],
         [Plain + "parameters = {f = 'heigth', height = 1}", "parameters.f", "'heigth' is unknown", "'height'"],

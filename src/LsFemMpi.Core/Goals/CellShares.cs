@@ -18,6 +18,9 @@ internal sealed class CellShares
                 for (int component = 0; component < map.Components; component++)
                     counts[dof + component]++;
             }
+
+            foreach ((_, int dof) in map.Jumps)
+                counts.AsSpan(dof, map.Components).Fill(1);
         }
 
         space.Exchange.ShareSums(counts, 1);
@@ -47,6 +50,9 @@ internal sealed class CellShares
                         sums[cell] += parts[dof + component];
                 }
             }
+
+            foreach ((int slot, int dof) in map.Jumps)
+                sums[slot / map.Element.Count] += parts[dof..(dof + map.Components)].Sum();
         }
 
         return sums;

@@ -126,6 +126,18 @@ internal sealed class Enrichment : IDisposable
                     }
                 }
             }
+
+            // A jump's function is made of the higher jumps on its facet, and of its cell's bubbles.
+            foreach ((int slot, int dof) in low.Jumps)
+            {
+                (int cell, int column) = Math.DivRem(slot, low.Element.Count);
+                ReadOnlySpan<int> rows = high.WithJumpsOf(cell);
+                for (int row = 0; row < rows.Length; row++)
+                {
+                    for (int component = 0; component < low.Components; component++)
+                        restricted[dof + component] += embedding[row * low.Element.Count + column] * parts[rows[row] + component];
+                }
+            }
         }
 
         space.Exchange.AddToOwners(restricted, 1);

@@ -61,34 +61,46 @@ internal sealed class GeometryError(Mesh first)
     // The ε of each cell.
     private static double[] Strains(Mesh mesh)
     {
-        (var strains, var vertices, int dimension) = (new double[mesh.CellCount], new Entities(mesh, 0), mesh.Dimension);
+        (var strains, var vertices) = (new double[mesh.CellCount], new Entities(mesh, 0));
         for (int cell = 0; cell < strains.Length; cell++)
             strains[cell] =
                 !mesh.IsCurved(cell) ? 0 : Math.Pow(HalfTurn(mesh, cell), 3) / 4 * (mesh.GeometryOrder == 2 ? 1 : OfCubic);
-        (List<(int Slot, double[] Normal)> corners, var sums) = ([], new double[vertices.Count * dimension]);
-        foreach ((int cell, int facet) in mesh.BoundaryFacets().Select(slot => Math.DivRem(slot, mesh.Corners)))
+        AddKinks(mesh, vertices, mesh.BoundaryFacets(), strains, isTwoSided: false);
+        if (mesh.Groups.HasJumps)
+            AddKinks(mesh, vertices, mesh.InnerFacets(), strains, isTwoSided: true);
+        return strains;
+    }
+
+    // The normals of two sides would cancel in a sum. There, the mean direction near n is (Σ m mᵀ) n.
+    private static void AddKinks(Mesh mesh, Entities vertices, List<int> facets, double[] strains, bool isTwoSided)
+    {
+        (int dimension, int rows) = (mesh.Dimension, isTwoSided ? mesh.Dimension : 1);
+        (List<(int Slot, double[] Normal)> corners, var sums) = ([], new double[vertices.Count * rows * dimension]);
+        Span<double> Sum(int slot, int row) => sums.AsSpan((vertices.OfCells[slot] * rows + row) * dimension, dimension);
+        foreach ((int cell, int facet) in facets.Select(slot => Math.DivRem(slot, mesh.Corners)))
         {
             foreach (int corner in Enumerable.Range(0, mesh.Corners).Where(corner => corner != facet))
             {
                 (var at, var normal, int slot) = (new double[mesh.Corners], new double[dimension], cell * mesh.Corners + corner);
                 at[corner] = 1;
                 CellMap.At(mesh, cell, at).Facet(facet, normal);
-                Vectors.Add(sums.AsSpan(vertices.OfCells[slot] * dimension, dimension), 1, normal);
+                for (int row = 0; row < rows; row++)
+                    Vectors.Add(Sum(slot, row), isTwoSided ? normal[row] : 1, normal);
                 if (mesh.IsCurved(cell))
                     corners.Add((slot, normal));
             }
         }
 
-        vertices.Exchange.ShareSums(sums, dimension);
+        vertices.Exchange.ShareSums(sums, rows * dimension);
         foreach ((int slot, double[] normal) in corners)
         {
-            ReadOnlySpan<double> sum = sums.AsSpan(vertices.OfCells[slot] * dimension, dimension);
+            var sum = new double[dimension];
+            for (int row = 0; row < rows; row++)
+                Vectors.Add(sum, isTwoSided ? normal[row] : 1, Sum(slot, row));
             Vectors.Add(normal, -1 / Math.Sqrt(Vectors.Dot(sum, sum)), sum);
             if (Math.Sqrt(Vectors.Dot(normal, normal)) is < MostKink and var kink)
                 strains[slot / mesh.Corners] = Math.Max(strains[slot / mesh.Corners], kink);
         }
-
-        return strains;
     }
 
     private static Node Product(Model model, Material material)

@@ -58,14 +58,15 @@ internal static unsafe class CellMatrices
     private const int Lanes = Kernel.Lanes;
 
     /// <summary>Collective. Adds all terms to a block, and returns their assembled diagonal.</summary>
-    public static double[] Compute(Functional functional, CellBlock block)
+    /// <remarks>Those on <see cref="CellSet.IsOfJumps"/> have other dofs, and so go to a block of their own.</remarks>
+    public static double[] Compute(Functional functional, CellBlock block, CellBlock ofJumps)
     {
         Space space = functional.Space;
         var diagonal = new double[space.Size];
         fixed (double* uniform = functional.Uniform, target = diagonal)
         {
             foreach (LinearizedTerm term in functional.Terms)
-                Add(term, uniform, target, block);
+                Add(term, uniform, target, term.Term.Cells.IsOfJumps ? ofJumps : block);
         }
 
         space.Exchange.AddToOwners(diagonal, 1);
@@ -96,6 +97,8 @@ internal static unsafe class CellMatrices
                         int* dofs = action.Dofs(batch, test) + function * Lanes;
                         for (int lane = 0; lane < Lanes; lane++)
                             diagonal[dofs[lane] + test.Of.Component] += entries[lane];
+                        foreach ((int slot, int dof) in action.Cells.Jumps(batch, test.Of.Field))
+                            diagonal[dof + test.Of.Component] += slot / Lanes == function ? entries[slot % Lanes] : 0;
                     }
 
                     foreach (Placement placement in placements[input])

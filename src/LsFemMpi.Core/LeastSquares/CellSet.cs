@@ -16,9 +16,12 @@ internal sealed unsafe class CellSet
     private readonly int[] dofs;
     private readonly int dofStride;
 
-    public CellSet(Space space, int[] cells, int facet)
+    // By batch, then field. Empty where no cell has any.
+    private readonly (int Slot, int Dof)[]?[] jumps = [];
+
+    public CellSet(Space space, int[] cells, int facet, bool isOfJumps = false)
     {
-        (Space, Cells, Facet) = (space, cells, facet);
+        (Space, Cells, Facet, IsOfJumps) = (space, cells, facet, isOfJumps);
         Kind = !space.Mesh.IsCurved(cells[0]) ? GeometryKind.Straight
             : facet == Patch.WholeCell ? GeometryKind.CurvedCells : GeometryKind.CurvedFacets;
         var values = new double[Geometry.Width(space.Mesh, cells[0], facet)];
@@ -37,13 +40,16 @@ internal sealed unsafe class CellSet
             int* slot = Dofs(index / Lanes) + index % Lanes;
             foreach (DofMap dofMap in space.Maps)
             {
-                foreach (int dof in dofMap.Of(cell))
+                foreach (int dof in isOfJumps ? dofMap.WithJumpsOf(cell) : dofMap.Of(cell))
                 {
                     *slot = dof;
                     slot += Lanes;
                 }
             }
         }
+
+        if (!isOfJumps && Array.Exists(space.Maps, map => map.Jumps.Length > 0))
+            jumps = [.. Enumerable.Range(0, Batches).SelectMany(batch => space.Maps.Select(map => JumpsIn(batch, map)))];
     }
 
     public Space Space { get; }
@@ -52,6 +58,9 @@ internal sealed unsafe class CellSet
 
     /// <summary>The facet's number in each cell, or <see cref="Patch.WholeCell"/>.</summary>
     public int Facet { get; }
+
+    /// <summary>Whether they are inner facets on which a flux's normal component stands for the sum of both sides'.</summary>
+    public bool IsOfJumps { get; }
 
     public GeometryKind Kind { get; }
 
@@ -67,6 +76,27 @@ internal sealed unsafe class CellSet
     public int* Dofs(int batch) =>
         (int*)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(dofs)) + (long)batch * dofStride;
 
+    /// <summary>The <see cref="DofMap.Jumps"/> that add to a field's <see cref="Dofs"/>, with their slots among those.</summary>
+    public ReadOnlySpan<(int Slot, int Dof)> Jumps(int batch, int field) =>
+        jumps.Length == 0 ? default : jumps[batch * Space.Maps.Length + field];
+
     /// <summary>A rule of some degree on these cells or facets.</summary>
     public Tabulation Rule(int degree) => Tabulation.Of(Space.Mesh.Dimension, degree, Facet);
+
+    private (int Slot, int Dof)[]? JumpsIn(int batch, DofMap map)
+    {
+        List<(int, int)>? found = null;
+        for (int lane = 0; lane < Lanes && map.Jumps.Length > 0; lane++)
+        {
+            int cell = Cells[Math.Min(batch * Lanes + lane, Cells.Length - 1)];
+            ReadOnlySpan<int> own = map.Of(cell), others = map.WithJumpsOf(cell);
+            for (int function = own.CommonPrefixLength(others); function < own.Length; function++)
+            {
+                if (others[function] != own[function])
+                    (found ??= []).Add((function * Lanes + lane, others[function]));
+            }
+        }
+
+        return found?.ToArray();
+    }
 }

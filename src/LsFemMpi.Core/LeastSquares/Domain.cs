@@ -67,14 +67,19 @@ internal sealed class Domain(Space space, Forms forms)
         return [.. Model.Materials.Zip(cellsOf).SelectMany(part => Parts(part.First, part.Second, Patch.WholeCell))];
     }
 
-    /// <summary>The boundary facets in one of the mesh's groups.</summary>
+    /// <summary>The facets in one of the mesh's groups that take conditions. Inner ones see the jumps of the fluxes.</summary>
     public Part[] FacetsOf(int group) =>
     [
-        .. space.Mesh
-            .BoundaryPatches((cell, facet) => space.Mesh.Groups.FacetLabels[facet].Contains(group)
-                ? Model.MaterialOf(cell)
-                : (object)this)
+        .. space.Mesh.BoundaryPatches(MaterialIn(group))
             .SelectMany(patch => patch.Key is Material material ? Parts(material, patch.Cells, patch.Facet) : []),
+    ];
+
+    /// <summary>Those of some facets that are in one of the mesh's groups, each as its own cell sees it.</summary>
+    public Part[] SidesOf(int group, List<int> facets) =>
+    [
+        .. space.Mesh.Patches(facets, MaterialIn(group)).SelectMany(patch => patch.Key is Material material
+            ? ByShape(patch.Cells, patch.Facet, isOfJumps: false).Select(set => new Part(material, set))
+            : []),
     ];
 
     /// <summary>The facets of a condition that <see cref="Boundaries"/> has.</summary>
@@ -126,12 +131,21 @@ internal sealed class Domain(Space space, Forms forms)
     public IEnumerable<Part> Parts(Material material, List<int> cells, int facet) =>
         Batched(cells, facet).Select(set => new Part(material, set));
 
-    private IEnumerable<CellSet> Batched(List<int> cells, int facet)
+    // The key of the facets in other groups is no material.
+    private Func<int, int, object> MaterialIn(int group) =>
+        (cell, facet) => space.Mesh.Groups.FacetLabels[facet].Contains(group) ? Model.MaterialOf(cell) : this;
+
+    private IEnumerable<CellSet> Batched(List<int> cells, int facet) => facet == Patch.WholeCell || !space.Mesh.Groups.HasJumps
+        ? ByShape(cells, facet, isOfJumps: false)
+        : cells.GroupBy(cell => space.Mesh.SideOf(cell, facet) == FacetSide.Jump)
+            .SelectMany(kind => ByShape([.. kind], facet, isOfJumps: kind.Key));
+
+    private IEnumerable<CellSet> ByShape(List<int> cells, int facet, bool isOfJumps)
     {
         Mesh mesh = space.Mesh;
         List<int>[] kinds = mesh.GeometryOrder == 1
             ? [cells]
             : [cells.FindAll(cell => !mesh.IsCurved(cell)), cells.FindAll(mesh.IsCurved)];
-        return kinds.Where(kind => kind.Count > 0).Select(kind => new CellSet(space, [.. kind], facet));
+        return kinds.Where(kind => kind.Count > 0).Select(kind => new CellSet(space, [.. kind], facet, isOfJumps));
     }
 }

@@ -71,6 +71,9 @@ internal sealed unsafe class Integral
                     local[i + 2] = source[dofs[i + 2]];
                     local[i + 3] = source[dofs[i + 3]];
                 }
+
+                foreach ((int slot, int dof) in Cells.Jumps(batch, rows.Of.Field))
+                    local[slot] += source[dof];
             }
 
             var table = new BatchProduct.Strided(Table(rows), rows.Quantities * Points, count, count, 1);
@@ -149,6 +152,9 @@ internal sealed unsafe class Integral
                 target[dofs[i + 2]] += local[i + 2];
                 target[dofs[i + 3]] += local[i + 3];
             }
+
+            foreach ((int slot, int dof) in Cells.Jumps(batch, rows.Of.Field))
+                target[dof] += local[slot];
         }
     }
 

@@ -57,7 +57,7 @@ internal sealed class RoughRegion
     {
         foreach ((CellSet all, List<int> cells) in parts)
         {
-            var set = new CellSet(domain.Space, [.. cells], all.Facet);
+            var set = new CellSet(domain.Space, [.. cells], all.Facet, all.IsOfJumps);
             var unseen = new UnseenPart(domain.Forms, Data, set, state, set.Rule(degree).Rule);
             for (int index = 0; index < cells.Count; index++)
             {

@@ -121,22 +121,29 @@ internal sealed record Mesh
     public double Imbalance() => (double)World.Max((long)CellCount) * World.Size / World.Sum((long)CellCount);
 
     /// <summary>Each boundary facet on this rank, as cell * Corners + facet.</summary>
-    public List<int> BoundaryFacets()
-    {
-        var facets = new List<int>();
-        int Next(int start) =>
-            FacetLabels.AsSpan(start).IndexOfAnyExcept(MeshGroups.Interior) is >= 0 and int at ? start + at : -1;
-        for (int slot = Next(0); slot >= 0; slot = Next(slot + 1))
-            facets.Add(slot);
-        return facets;
-    }
+    public List<int> BoundaryFacets() => LabelledFacets(side => side == FacetSide.Outer);
 
-    /// <summary>The boundary's cells, grouped by a key from the labels of cell and facet, and by the facet's number.</summary>
+    /// <summary>Likewise each side of the facets of inner surfaces.</summary>
+    public List<int> InnerFacets() => Groups.Sides.Length == 0 ? [] : LabelledFacets(side => side != FacetSide.Outer);
+
+    /// <summary>Likewise those that are a <see cref="FacetSide.Jump"/>, ascending.</summary>
+    public List<int> JumpFacets() => Groups.HasJumps ? LabelledFacets(side => side == FacetSide.Jump) : [];
+
+    public FacetSide SideOf(int cell, int facet) => Groups.SideOf(FacetLabels[cell * Corners + facet]);
+
+    /// <summary>True for one of a facet's two cells and false for the other, whichever ranks have them.</summary>
+    public bool IsFront(int slot) => Orientation(slot / Corners) == Simplex.FacetSign(slot % Corners);
+
+    /// <summary>The <see cref="Patches"/> that take conditions: the boundary, and one side of the inner surfaces.</summary>
     public List<(TKey Key, int Facet, List<int> Cells)> BoundaryPatches<TKey>(Func<int, int, TKey> keyOf)
+        where TKey : class => Patches(LabelledFacets(side => side != FacetSide.Inner), keyOf);
+
+    /// <summary>Some facets' cells, grouped by a key from the labels of cell and facet, and by the facet's number.</summary>
+    public List<(TKey Key, int Facet, List<int> Cells)> Patches<TKey>(List<int> facets, Func<int, int, TKey> keyOf)
         where TKey : class
     {
         var cellsOf = new Dictionary<TKey, List<int>[]>();
-        foreach (int slot in BoundaryFacets())
+        foreach (int slot in facets)
         {
             TKey key = keyOf(CellLabels[slot / Corners], FacetLabels[slot]);
             if (!cellsOf.TryGetValue(key, out List<int>[]? byFacet))
@@ -162,5 +169,19 @@ internal sealed record Mesh
         bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9;
         bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EB;
         return bits ^ (bits >> 31);
+    }
+
+    private List<int> LabelledFacets(Predicate<FacetSide> isWanted)
+    {
+        var facets = new List<int>();
+        int Next(int start) =>
+            FacetLabels.AsSpan(start).IndexOfAnyExcept(MeshGroups.Interior) is >= 0 and int at ? start + at : -1;
+        for (int slot = Next(0); slot >= 0; slot = Next(slot + 1))
+        {
+            if (isWanted(Groups.SideOf(FacetLabels[slot])))
+                facets.Add(slot);
+        }
+
+        return facets;
     }
 }

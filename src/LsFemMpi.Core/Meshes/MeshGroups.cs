@@ -5,8 +5,21 @@ namespace LsFemMpi.Meshes;
 /// <summary>A named or numbered set of cells or facets.</summary>
 /// <param name="Number">Its physical tag.</param>
 /// <param name="Name">Its name, if it has one.</param>
-/// <param name="InteriorFacets">How many of a facet group's facets lie between two cells, where they carry no label.</param>
+/// <param name="InteriorFacets">How many of a facet group's facets lie between two cells in the file.</param>
 internal sealed record PhysicalGroup(int Number, string? Name, int InteriorFacets = 0);
+
+/// <summary>Where a labelled facet of a cell lies.</summary>
+internal enum FacetSide
+{
+    /// <summary>On the boundary.</summary>
+    Outer,
+
+    /// <summary>On an inner surface, whose facets have a label in both their cells.</summary>
+    Inner,
+
+    /// <summary>The one side of an inner facet that takes its conditions, and has the dofs of the fluxes' jumps.</summary>
+    Jump,
+}
 
 /// <summary>A mesh's physical groups. A label stands for a set of groups, since an entity may be in several or none.</summary>
 /// <param name="Regions">The groups of cells.</param>
@@ -15,8 +28,19 @@ internal sealed record PhysicalGroup(int Number, string? Name, int InteriorFacet
 /// <param name="FacetLabels">For each facet label, indices into <paramref name="Boundaries"/>.</param>
 internal sealed record MeshGroups(PhysicalGroup[] Regions, PhysicalGroup[] Boundaries, int[][] CellLabels, int[][] FacetLabels)
 {
-    /// <summary>The label of a facet between two cells.</summary>
+    /// <summary>The label of a facet between two cells that is in no group.</summary>
     public const int Interior = -1;
+
+    /// <summary>For each facet label. Empty if all are on the boundary.</summary>
+    public FacetSide[] Sides { get; init; } = [];
+
+    /// <summary>The groups of points.</summary>
+    public PhysicalGroup[] Points { get; init; } = [];
+
+    /// <summary>The groups of edges, in 3D.</summary>
+    public PhysicalGroup[] Edges { get; init; } = [];
+
+    public bool HasJumps => Array.IndexOf(Sides, FacetSide.Jump) >= 0;
 
     public static MeshGroups FromBytes(byte[] bytes)
     {
@@ -24,8 +48,17 @@ internal sealed record MeshGroups(PhysicalGroup[] Regions, PhysicalGroup[] Bound
         T[] Many<T>(Func<T> read) => [.. Enumerable.Range(0, reader.ReadInt32()).Select(_ => read())];
         PhysicalGroup Group() => new(reader.ReadInt32(), reader.ReadBoolean() ? reader.ReadString() : null, reader.ReadInt32());
         int[] Label() => Many(reader.ReadInt32);
-        return new MeshGroups(Many(Group), Many(Group), Many(Label), Many(Label));
+        var groups = new MeshGroups(Many(Group), Many(Group), Many(Label), Many(Label));
+        return reader.BaseStream.Position == bytes.Length
+            ? groups
+            : groups with { Sides = Many(() => (FacetSide)reader.ReadInt32()), Points = Many(Group), Edges = Many(Group) };
     }
+
+    public FacetSide SideOf(int label) => label == Interior ? FacetSide.Inner : Sides.Length > 0 ? Sides[label] : FacetSide.Outer;
+
+    /// <summary>Whether a group of facets has some between two cells.</summary>
+    public bool IsInner(int group) =>
+        Sides.Where((side, label) => side != FacetSide.Outer && FacetLabels[label].Contains(group)).Any();
 
     /// <summary>Checkpoints store a checksum of these: keep the layout.</summary>
     public byte[] ToBytes()
@@ -52,6 +85,13 @@ internal sealed record MeshGroups(PhysicalGroup[] Regions, PhysicalGroup[] Bound
         Many(Boundaries, Group);
         Many(CellLabels, label => Many(label, writer.Write));
         Many(FacetLabels, label => Many(label, writer.Write));
+        if (Sides.Length + Points.Length + Edges.Length > 0)
+        {
+            Many(Sides, side => writer.Write((int)side));
+            Many(Points, Group);
+            Many(Edges, Group);
+        }
+
         return stream.ToArray();
     }
 }

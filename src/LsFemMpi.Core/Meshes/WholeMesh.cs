@@ -7,7 +7,7 @@ namespace LsFemMpi.Meshes;
 /// <param name="CellLabels">For each cell, an index into <see cref="MeshGroups.CellLabels"/>.</param>
 /// <param name="FacetLabels">
 /// For each corner of each cell, the label of the facet opposite: an index into <see cref="MeshGroups.FacetLabels"/> on
-/// the boundary, and <see cref="MeshGroups.Interior"/> between two cells.
+/// the boundary and on inner surfaces, and <see cref="MeshGroups.Interior"/> elsewhere.
 /// </param>
 /// <param name="Groups">What the labels stand for.</param>
 internal sealed record WholeMesh(

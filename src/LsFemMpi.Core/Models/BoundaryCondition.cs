@@ -7,12 +7,15 @@ namespace LsFemMpi.Models;
 internal sealed class BoundaryCondition
 {
     private readonly Symbols symbols;
+    private readonly Material[] sides;
 
     /// <summary>
     /// Collective. Without <paramref name="given"/> it is the boundary that nothing names, which has zero flux.
     /// </summary>
-    public BoundaryCondition(Material material, Unknown unknown, FieldCondition? given, int priority, Lazy<FaceShape> shape)
+    /// <remarks>The <paramref name="sides"/> are its material, and then those across an inner surface from it.</remarks>
+    public BoundaryCondition(Material[] sides, Unknown unknown, FieldCondition? given, int priority, Lazy<FaceShape> shape)
     {
+        (this.sides, Material material) = (sides, sides[0]);
         (Material, Unknown, symbols) = (material, unknown, material.Start.Symbols);
         Place = given?.Formulas.FirstOrDefault()?.Place ?? default;
         Node?[] values = given?.Value is { } formula ? Values(formula) : new Node?[unknown.Components];
@@ -57,7 +60,7 @@ internal sealed class BoundaryCondition
         Residuals =
         [
             .. PrincipalDirections.Split(misfits, [.. fluxes.Select(Spring).Select(material.Start.At)])
-                .Select(part => new Residual(unknown, part.Entries, Weighting.OfRobin(part.Stiffness)) { Place = Place }),
+                .Select(part => new Residual(unknown, part.Entries, WeightOfRobin(part.Stiffness)) { Place = Place }),
         ];
     }
 
@@ -88,7 +91,7 @@ internal sealed class BoundaryCondition
     /// <summary>By how much a traction is missed in the directions in which no stiff spring holds the body; else empty.</summary>
     public Node[] SoftMisfit =>
         Unknown.Components > 1 && Residuals is [_, .., var last] && last.Entries.Length == Unknown.Components
-            ? (last.Weight / Weighting.OfRobin(symbols.Graph.Zero) * Tensor.Vector(last.Entries)).Entries
+            ? (last.Weight / WeightOfRobin(symbols.Graph.Zero) * Tensor.Vector(last.Entries)).Entries
             : [];
 
     /// <summary>Whether all its data are constants, which the spaces hold exactly.</summary>
@@ -106,6 +109,10 @@ internal sealed class BoundaryCondition
     private Weighting Weighting => Material.Weightings[Unknown.Index];
 
     private Vocabulary Vocabulary => Material.Scopes.Vocabulary;
+
+    // The weight of a soft side alone would hide what the misfit does to a stiff one.
+    private Node WeightOfRobin(Node stiffness) =>
+        sides.Select(side => side.Weightings[Unknown.Index].OfRobin(stiffness)).Aggregate(symbols.Graph.Max);
 
     // Null for a free component.
     private Node?[] Values(Formula formula)

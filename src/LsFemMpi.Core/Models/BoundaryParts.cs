@@ -9,9 +9,12 @@ internal static class BoundaryParts
 {
     private const string Everything = "all";
 
+    // In place of the set of an inner facet that no entry names.
+    private const int Unnamed = -1;
+
     /// <summary>
     /// Collective. The mesh with these as its groups of facets: the entries in their order, then the other boundaries that
-    /// quantities name.
+    /// quantities name. Of the inner surfaces, it keeps those that are named.
     /// </summary>
     public static Mesh Label(Mesh mesh, Physics physics, Action<string> warn)
     {
@@ -27,37 +30,42 @@ internal static class BoundaryParts
             vocabulary.ForUser(physics.Parameters, vocabulary.WithNormal(vocabulary.Given())).Condition(where),
             where.Place);
 
-        List<int> facets = mesh.BoundaryFacets();
+        List<int> outer = mesh.BoundaryFacets(), facets = [.. outer, .. mesh.InnerFacets()];
 
-        // Each facet's entries form one of a few sets.
+        // Each facet's entries form one of a few sets. Only a group's name reaches beyond the outer facets.
         var sets = new IndexSets();
         var setOf = new int[facets.Count];
         for (int index = 0; index < entries.Length; index++)
         {
             BoundaryEntry entry = entries[index];
-            bool[] members = entry.IsAxis ? Axis.Holds(physics, mesh, facets)
-                : entry.Where is null ? InGroup(mesh, facets, entry, warn)
-                : Satisfying(mesh, facets, Compile(entry.Where));
-            if (entry is { Where: null, IsAxis: false } && !mesh.World.Any(members.Contains(true)))
-            {
-                throw entry.Place.Error(
-                    "this group has no facet on the boundary. Conditions apply only there; name a group of outer facets.");
-            }
-
+            bool[] members = entry.IsAxis ? Axis.Holds(physics, mesh, outer)
+                : entry.Where is not null ? Satisfying(mesh, outer, Compile(entry.Where))
+                : IsEverything(entry) ? [.. outer.Select(_ => true)]
+                : InGroup(mesh, facets, entry, warn);
             if (entry.Where is not null)
-                WarnOfNamesake(mesh, facets, entry, members, warn);
+                WarnOfNamesake(mesh, outer, entry, members, warn);
             for (int facet = 0; facet < members.Length; facet++)
                 setOf[facet] = members[facet] ? sets.With(setOf[facet], index) : setOf[facet];
         }
 
-        int[][] labels = Agree(mesh, [.. setOf.Distinct().Select(set => sets[set])]);
-        WarnOfValuesOnAxis(physics, labels, warn);
+        // The set of an inner facet ends in its side, counted on from the entries.
+        for (int facet = outer.Count; facet < facets.Count; facet++)
+        {
+            bool jumps = sets[setOf[facet]].Any(index => entries[index].Conditions.Count > 0) && mesh.IsFront(facets[facet]);
+            setOf[facet] = setOf[facet] == IndexSets.Empty
+                ? Unnamed
+                : sets.With(setOf[facet], entries.Length + (int)(jumps ? FacetSide.Jump : FacetSide.Inner));
+        }
+
+        int[][] labels = Agree(mesh, [.. setOf.Distinct().Where(set => set != Unnamed).Select(set => sets[set])]);
         Dictionary<int, int> labelOf = labels.Select((members, label) => (sets.Of(members), label)).ToDictionary();
         int[] facetLabels = [.. mesh.FacetLabels];
         for (int facet = 0; facet < facets.Count; facet++)
-            facetLabels[facets[facet]] = labelOf[setOf[facet]];
-        PhysicalGroup[] groups = [.. entries.Select((entry, index) => new PhysicalGroup(index, entry.Name))];
-        return mesh with { FacetLabels = facetLabels, Groups = mesh.Groups with { Boundaries = groups, FacetLabels = labels } };
+            facetLabels[facets[facet]] = labelOf.GetValueOrDefault(setOf[facet], MeshGroups.Interior);
+        MeshGroups groups = GroupsOf(mesh.Groups, entries, labels);
+        WarnOfValuesOnAxis(physics, groups.FacetLabels, warn);
+        InnerSurfaces.Examine(physics, groups, warn);
+        return mesh with { FacetLabels = facetLabels, Groups = groups };
     }
 
     /// <summary>The entries whose <c>where</c> matches nothing, given a mesh from <see cref="Label"/>.</summary>
@@ -84,6 +92,19 @@ internal static class BoundaryParts
 
     public static bool IsEverything(BoundaryEntry entry) => entry is { Name: Everything, Where: null };
 
+    private static MeshGroups GroupsOf(MeshGroups own, BoundaryEntry[] entries, int[][] labels)
+    {
+        FacetSide[] sides = Array.ConvertAll(labels, set => (FacetSide)Math.Max(0, set.LastOrDefault() - entries.Length));
+        return new MeshGroups(
+            own.Regions,
+            [.. entries.Select((entry, index) => new PhysicalGroup(index, entry.Name))],
+            own.CellLabels,
+            Array.ConvertAll(labels, set => Array.FindAll(set, index => index < entries.Length)))
+        {
+            Sides = Array.TrueForAll(sides, side => side == FacetSide.Outer) ? [] : sides,
+        };
+    }
+
     private static IEnumerable<BoundaryEntry> OfQuantities(Physics physics, MeshGroups groups)
     {
         var known = physics.Boundaries.Select(entry => entry.Name).ToHashSet();
@@ -96,6 +117,13 @@ internal static class BoundaryParts
                 throw quantity.Place.Error($"'{name}' is both a boundary and a region. Give the two different names in Gmsh.");
             if (!isRegion && !isBoundary && name != Everything)
             {
+                if (GroupNames.TooThin(groups, name) is { } thin)
+                {
+                    throw quantity.Place.Error(
+                        $"{thin}, and has neither facets nor cells to take this over. "
+                        + "Give the coordinates of a point with 'at', or name a boundary or a region.");
+                }
+
                 string[] more = [.. known, Everything, QuantityEntry.Everywhere];
                 throw quantity.Place.Error($"the mesh has no boundary or region '{name}'. "
                     + GroupNames.Suggest(name, [.. groups.Boundaries, .. groups.Regions], more));
@@ -140,10 +168,17 @@ internal static class BoundaryParts
 
     private static bool[] InGroup(Mesh mesh, List<int> facets, BoundaryEntry entry, Action<string> warn)
     {
-        if (IsEverything(entry))
-            return [.. facets.Select(_ => true)];
         PhysicalGroup[] groups = mesh.Groups.Boundaries;
         int[] named = GroupNames.Find(groups, entry.Name);
+        if (named.Length == 0 && GroupNames.TooThin(mesh.Groups, entry.Name) is { } thin)
+        {
+            (string group, string size) = mesh.Dimension == 2 ? ("Curve", "length") : ("Surface", "area");
+            throw entry.Place.Error(
+                $"{thin}, and has no {size}. A load there has no finite answer, and a value there holds less with each "
+                + $"refinement. Put the condition on a small Physical {group}, or on facets that a 'where' picks, "
+                + $"and divide a load by their {size}.");
+        }
+
         if (named.Length == 0)
         {
             string kind = GroupNames.Find(mesh.Groups.Regions, entry.Name).Length > 0 ? "It is a region, a group of cells. " : "";
@@ -153,8 +188,17 @@ internal static class BoundaryParts
         }
 
         bool[] byLabel = Array.ConvertAll(mesh.Groups.FacetLabels, label => label.Intersect(named).Any());
-        if (named.Sum(group => groups[group].InteriorFacets) is > 0 and int interior && byLabel.Contains(true))
-            warn($"{entry.Place}: {interior} facets of this group lie inside the domain, and are left out.");
+        if (!byLabel.Contains(true))
+            throw entry.Place.Error("this group has no facets. Add its curves or surfaces to it in Gmsh, or remove it here.");
+
+        // The boundaries of several parts, taken together, easily include their joints by mistake.
+        if (named.Sum(group => groups[group].InteriorFacets) is > 0 and int interior
+            && byLabel.Where((_, label) => mesh.Groups.SideOf(label) == FacetSide.Outer).Contains(true))
+        {
+            warn($"{entry.Place}: beside its outer facets, this group has {interior} inside the domain, and they count too. "
+                + "If that is meant, give them a group of their own; if not, take them out of this one.");
+        }
+
         return [.. facets.Select(facet => byLabel[mesh.FacetLabels[facet]])];
     }
 

@@ -32,6 +32,12 @@ internal static class GroupNames
     public static string Suggest(string name, PhysicalGroup[] groups, params string[] more) =>
         Spelling.Suggest(name, groups.Select(Display).Concat(more));
 
+    /// <summary>Says that a name is that of a group of points or edges, or is null.</summary>
+    public static string? TooThin(MeshGroups groups, string name) =>
+        Find(groups.Points, name).Length > 0 ? $"'{name}' is a group of points (a Physical Point)"
+        : Find(groups.Edges, name).Length > 0 ? $"'{name}' is a group of edges (a Physical Curve in 3D)"
+        : null;
+
     public static string Display(PhysicalGroup group) => group.Name ?? group.Number.ToString(CultureInfo.InvariantCulture);
 
     // Editors store an accented letter as one character or as two, and both look the same.

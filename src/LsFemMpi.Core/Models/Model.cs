@@ -55,7 +55,9 @@ internal sealed class Model
         ];
         rulingEntries =
             Array.ConvertAll(Unknowns, unknown => BoundaryParts.Ruling(physics.Boundaries, mesh.Groups, unknown.Name));
-        conditions = Array.ConvertAll(Unknowns, unknown => ConditionsOf(unknown, mesh));
+        InnerSurfaces.Joint[] joints = InnerSurfaces.Joints(mesh);
+        conditions = Array.ConvertAll(Unknowns, unknown => ConditionsOf(unknown, mesh, joints));
+        InnerSurfaces.RequireOneValue(this, mesh, joints);
         regions.CheckUse(vocabulary.UsedParameters, systems.SelectMany(ofSet => ofSet));
 
         Node[] everything = [.. Residuals.SelectMany(residual => residual.Entries.Append(residual.Weight))];
@@ -159,17 +161,22 @@ internal sealed class Model
     public bool HasInitial(Unknown unknown) =>
         Materials.SelectMany(material => material.Initial[unknown.Index]).Any(component => !component.Expression.IsZero);
 
-    private BoundaryCondition?[][] ConditionsOf(Unknown unknown, Mesh mesh)
+    private BoundaryCondition?[][] ConditionsOf(Unknown unknown, Mesh mesh, InnerSurfaces.Joint[] joints)
     {
         Lazy<FaceShape> ShapeOf(int entry) =>
             new(() => FaceShape.Of(Symbols, mesh, label => rulingEntries[unknown.Index][label] == entry));
         Lazy<FaceShape>[] shapes = [.. Enumerable.Range(-1, Physics.Boundaries.Count + 1).Select(ShapeOf)];
         int Priority(int entry) => BoundaryParts.IsEverything(Physics.Boundaries[entry]) ? 0 : entry + 1;
+        Material[] Sides(Material material, int entry) =>
+        [
+            .. joints.Where(joint => rulingEntries[unknown.Index][joint.Label] == entry && MaterialOf(joint.Here) == material)
+                .Select(joint => MaterialOf(joint.Across)).Prepend(material).Distinct(),
+        ];
         BoundaryCondition?[] In(Material material) =>
         [
-            new BoundaryCondition(material, unknown, null, 0, shapes[0]),
+            new BoundaryCondition([material], unknown, null, 0, shapes[0]),
             .. Physics.Boundaries.Select((entry, index) => entry.Conditions.GetValueOrDefault(unknown.Name) is { } given
-                ? new BoundaryCondition(material, unknown, given, Priority(index), shapes[index + 1])
+                ? new BoundaryCondition(Sides(material, index), unknown, given, Priority(index), shapes[index + 1])
                 : null),
         ];
         return [.. Materials.Select(In)];

@@ -103,6 +103,13 @@ internal sealed class RegionParameters
     private static int[] Find(RegionEntry entry, MeshGroups groups)
     {
         int[] named = GroupNames.Find(groups.Regions, entry.Name);
+        if (named.Length == 0 && GroupNames.TooThin(groups, entry.Name) is { } thin)
+        {
+            throw entry.Place.Error(
+                $"{thin}, and has no cells. A material there has no effect, and a source there has no finite answer. "
+                + "Mesh a small region around it as a group of cells, and divide the source by that region's size.");
+        }
+
         if (named.Length == 0)
         {
             string remedy = groups.Regions.Length == 0

@@ -19,6 +19,7 @@ internal sealed class BlockPreconditioner(DiscreteProblem problem, bool mayFacto
 
     private readonly Space space = problem.Space;
     private readonly bool usesHypre = HypreFluxSolver.IsAskedFor;
+    private readonly List<SlitSpace> slits = [];
     private double[] inverseDiagonal = [];
     private DeRham? maps;
     private Block[] blocks = [];
@@ -47,21 +48,23 @@ internal sealed class BlockPreconditioner(DiscreteProblem problem, bool mayFacto
         bool[] isFixed = problem.Boundary.Mask();
         Array.ForEach(Array.FindAll(blocks, block => block.Weights is null), block => block.Cycle.Dispose());
         List<Block> known = [.. blocks.Where(block => block.Weights is not null)];
-        blocks = Array.ConvertAll(matrices, matrix =>
+        Block ForFlux(CellBlock matrix, SlitRow? row)
         {
-            BlockPart part = matrix.Parts[0];
-            if (!IsFlux(matrix))
-                return new Block(part, ForValues(matrix, frozen[part.Field]!.Nodes, isFixed), null);
-            var weights = FluxWeights.Of(space, matrix, OnBoundary(part, isFixed, diagonal, ofRobin));
-            if (known.Find(other => space.World.All(other.Weights!.IsCloseTo(weights))) is { } same)
-                return same with { Part = part };
-            maps ??= new DeRham(space);
-            IBlockCycle cycle = usesHypre
-                ? HypreFluxSolver.For(space, maps, Assemble(matrix, isFixed))
-                : new FluxCycle(space, maps, Hierarchy, weights);
-            known.Add(new Block(part, cycle, weights));
+            double[] onBoundary = OnBoundary(matrix.Parts[0], isFixed, diagonal, ofRobin);
+            var weights = FluxWeights.Of(space, matrix, row?.OnBoundary(onBoundary) ?? onBoundary);
+            bool Serves(Block other) => other.Row?.Slit == row?.Slit && space.World.All(other.Weights!.IsCloseTo(weights));
+            if (known.Find(Serves) is { } same)
+                return same with { Part = matrix.Parts[0], Row = row };
+            known.Add(new Block(matrix.Parts[0], NewCycle(matrix, weights, row?.Slit, isFixed), weights, row));
             return known[^1];
-        });
+        }
+
+        blocks =
+        [
+            .. matrices.SelectMany(matrix => IsFlux(matrix)
+                ? RowsOf(matrix.Parts[0], isFixed, diagonal, ofRobin).Select(row => ForFlux(matrix, row))
+                : [new Block(matrix.Parts[0], ForValues(matrix, frozen[matrix.Parts[0].Field]!.Nodes, isFixed), null, null)]),
+        ];
         foreach (IBlockCycle unused in known.Select(block => block.Cycle).Except(blocks.Select(block => block.Cycle)))
             unused.Dispose();
         return diagonal;
@@ -72,10 +75,16 @@ internal sealed class BlockPreconditioner(DiscreteProblem problem, bool mayFacto
         double[] inverse = inverseDiagonal;
         for (int i = 0; i < inverse.Length; i++)
             correction[i] = inverse[i] * residual[i];
-        foreach ((BlockPart part, IBlockCycle cycle, _) in blocks)
+        foreach ((BlockPart part, IBlockCycle cycle, _, SlitRow? row) in blocks)
         {
-            // A block holds all components of its field, or one.
             DofMap map = space.Maps[part.Field];
+            if (row is not null)
+            {
+                row.Correct(cycle, Damping(map.Field), residual, correction);
+                continue;
+            }
+
+            // A block holds all components of its field, or one.
             (int first, int stride) = (map.FirstOwned + part.FirstComponent, map.Components / part.Components);
             (double[] input, double[] output, double damping) = (cycle.Input, cycle.Output, Damping(map.Field));
             for (int i = 0; i < input.Length; i++)
@@ -111,6 +120,37 @@ internal sealed class BlockPreconditioner(DiscreteProblem problem, bool mayFacto
         return problem.IsOfEnergy ? new StiffnessCycle(problem, map, nodes, isFixed, cycle) : cycle;
     }
 
+    private IBlockCycle NewCycle(CellBlock matrix, FluxWeights weights, SlitSpace? slit, bool[] isFixed) =>
+        slit is not null ? new FluxCycle(slit.Space, slit.Maps, slit.Hierarchy, weights)
+        : usesHypre ? HypreFluxSolver.For(space, maps ??= new DeRham(space), Assemble(matrix, isFixed))
+        : new FluxCycle(space, maps ??= new DeRham(space), Hierarchy, weights);
+
+    // The meshes on which a row gets a cycle, with null for the whole one. Under a value the flux jumps freely, and the mesh is
+    // cut open. A Robin condition ties the two sides loosely, which takes one cycle with that cut and one without.
+    private List<SlitRow?> RowsOf(BlockPart row, bool[] isFixed, double[] diagonal, double[] ofRobin)
+    {
+        if (!space.Mesh.Groups.HasJumps)
+            return [null];
+        (DofMap map, int corners) = (space.Maps[row.Field], space.Mesh.Corners);
+        int JumpOf(int slot) => map.WithJumpsOf(slot / corners)[slot % corners] + row.FirstComponent;
+        List<int> free = space.Mesh.JumpFacets().FindAll(slot => !isFixed[JumpOf(slot)]);
+        List<int> open = free.FindAll(slot => ofRobin.Length == 0 || ofRobin[JumpOf(slot)] == 0);
+        SlitRow Along(List<int> cut)
+        {
+            if (slits.Find(known => known.IsAlong(cut)) is not { } slit)
+                slits.Add(slit = new SlitSpace(space, cut));
+            return new SlitRow(slit, space, row, diagonal, ofRobin);
+        }
+
+        bool isOpen = space.World.Any(open.Count > 0);
+        List<SlitRow?> rows = isOpen ? [Along(open)] : [];
+        if (!isOpen || usesHypre)
+            rows.Add(null);
+        if (space.World.Any(free.Count > open.Count))
+            rows.Add(Along(free));
+        return rows;
+    }
+
     private bool IsFlux(CellBlock matrix) => space.Fields[matrix.Parts[0].Field].Family == ElementFamily.RaviartThomas;
 
     // Our own cycle takes a flux's Robin conditions from the diagonal, and so wants the cells' blocks without them.
@@ -121,7 +161,8 @@ internal sealed class BlockPreconditioner(DiscreteProblem problem, bool mayFacto
         foreach (LinearizedTerm term in problem.Functional.Terms.Where(term => !term.Term.InTheMean))
         {
             bool isRobin = isFlux && term.Term.IsOnBoundary;
-            frozen.Add(term, problem.Functional.Uniform, isRobin ? ofRobin : diagonal, toBlocks: !isRobin || usesHypre);
+            bool toBlocks = !isRobin || (usesHypre && !term.Term.Cells.IsOfJumps);
+            frozen.Add(term, problem.Functional.Uniform, isRobin ? ofRobin : diagonal, toBlocks);
         }
 
         return frozen;
@@ -179,5 +220,5 @@ internal sealed class BlockPreconditioner(DiscreteProblem problem, bool mayFacto
     }
 
     // Only a flux's block has weights, by which its cycle is found again.
-    private sealed record Block(BlockPart Part, IBlockCycle Cycle, FluxWeights? Weights);
+    private sealed record Block(BlockPart Part, IBlockCycle Cycle, FluxWeights? Weights, SlitRow? Row);
 }

@@ -148,6 +148,8 @@ internal sealed unsafe class FrozenBlocks
         double* values = entries.Start;
         for (int slot = 0; slot < count && trial == component; slot++)
             diagonal[dofs[slot] + component] += values[slot];
+        foreach ((int slot, int dof) in trial == component ? action.Cells.Jumps(batch, field) : default)
+            diagonal[dof + component] += values[slot];
         for (int slot = 0; slot < count && Nodes.Length > 0; slot++)
             Nodes[trial][dofs[slot] + component] += values[slot];
         if (!toBlocks)

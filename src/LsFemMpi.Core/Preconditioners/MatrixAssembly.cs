@@ -16,6 +16,7 @@ internal sealed class MatrixAssembly
     private readonly int[] cellNodes;
     private readonly CellBlock block;
     private readonly bool[] isFixed;
+    private readonly JumpEntries? jumps;
     private readonly Incidence incidence;
     private readonly long[] globals;
     private readonly int width;
@@ -29,9 +30,9 @@ internal sealed class MatrixAssembly
     private double[] rowValues;
     private int rowLength;
 
-    private MatrixAssembly(GhostExchange layout, int[] cellNodes, CellBlock block, bool[] isFixed)
+    private MatrixAssembly(GhostExchange layout, int[] cellNodes, CellBlock block, bool[] isFixed, JumpEntries? jumps)
     {
-        (this.layout, this.cellNodes, this.block, this.isFixed) = (layout, cellNodes, block, isFixed);
+        (this.layout, this.cellNodes, this.block, this.isFixed, this.jumps) = (layout, cellNodes, block, isFixed, jumps);
         width = layout.Count == 0 ? 1 : isFixed.Length / layout.Count;
         functions = block.Size / width;
         (incidence, globals) = (new Incidence(cellNodes, layout.Count), layout.GlobalNumbers());
@@ -44,9 +45,11 @@ internal sealed class MatrixAssembly
     /// <param name="cellNodes">The node of each of the block's functions on each cell.</param>
     /// <param name="block">The cell matrices.</param>
     /// <param name="isFixed">For each node and each of the block's components.</param>
-    public static SparseRows Assemble(GhostExchange layout, int[] cellNodes, CellBlock block, bool[] isFixed)
+    /// <param name="jumps">Further entries, where each node has one component.</param>
+    public static SparseRows Assemble(
+        GhostExchange layout, int[] cellNodes, CellBlock block, bool[] isFixed, JumpEntries? jumps = null)
     {
-        var assembly = new MatrixAssembly(layout, cellNodes, block, isFixed);
+        var assembly = new MatrixAssembly(layout, cellNodes, block, isFixed, jumps);
         long[][] received = layout.World.Exchange(layout.Neighbours, Array.ConvertAll(layout.Ghosts, assembly.PackRows));
         return assembly.OwnedRows(received);
     }
@@ -59,23 +62,34 @@ internal sealed class MatrixAssembly
             space.Mesh.CellCount,
             [.. space.Maps.Select((map, field) => new BlockPart(field, map.Element.Count, 0, map.Components))
                 .Where(part => problem.Fields.Contains(space.Fields[part.Field]))]);
-        double[] diagonal = CellMatrices.Compute(problem.Functional, block);
+        var ofJumps = new CellBlock(
+            problem.Functional.Terms.Any(term => term.Term.Cells.IsOfJumps) ? space.Mesh.CellCount : 0, block.Parts);
+        double[] diagonal = CellMatrices.Compute(problem.Functional, block, ofJumps);
         problem.Regularize(block);
+        int[] dofs = DofsOf(space, block, map => map.CellDofs);
+        JumpEntries? jumps =
+            space.Mesh.Groups.HasJumps ? new(block, ofJumps, dofs, DofsOf(space, block, map => map.CellDofsWithJumps)) : null;
+        return (Assemble(space.Exchange, dofs, block, problem.Boundary.Mask(), jumps), diagonal);
+    }
+
+    private static int[] DofsOf(Space space, CellBlock block, Func<DofMap, int[]> cellDofs)
+    {
         var dofs = new int[space.Mesh.CellCount * block.Size];
-        DofMap[] maps = Array.ConvertAll(block.Parts, part => space.Maps[part.Field]);
+        int[][] tables = Array.ConvertAll(block.Parts, part => cellDofs(space.Maps[part.Field]));
         for (int cell = 0, slot = 0; cell < space.Mesh.CellCount; cell++)
         {
-            foreach (DofMap map in maps)
+            for (int index = 0; index < tables.Length; index++)
             {
-                foreach (int dof in map.Of(cell))
+                (_, int functions, _, int components) = block.Parts[index];
+                foreach (int dof in tables[index].AsSpan(cell * functions, functions))
                 {
-                    for (int component = 0; component < map.Components; component++)
+                    for (int component = 0; component < components; component++)
                         dofs[slot++] = dof + component;
                 }
             }
         }
 
-        return (Assemble(space.Exchange, dofs, block, problem.Boundary.Mask()), diagonal);
+        return dofs;
     }
 
     // For each ghost: the count of its columns, then each column with its block.
@@ -182,6 +196,12 @@ internal sealed class MatrixAssembly
                     }
                 }
             }
+        }
+
+        foreach ((int column, double value) in jumps is null ? default : jumps.Row(node))
+        {
+            int place = places[column] >= 0 ? places[column] : places[column] = NewPlace(globals[column], column);
+            rowValues[place] += !(isFixed[node] || isFixed[column]) || node == column ? value : 0;
         }
 
         for (int place = 0; place < rowLength; place++)

@@ -15,7 +15,10 @@ internal sealed class VertexHierarchy
 
     private readonly Space space;
 
-    private VertexHierarchy(Space space)
+    /// <summary>Collective.</summary>
+    /// <param name="space">The space.</param>
+    /// <param name="ids">The identifiers by which <see cref="Mesh.Parents"/> names the mesh's vertices.</param>
+    public VertexHierarchy(Space space, long[] ids)
     {
         (Mesh mesh, Entities vertices, int[] ends) = (space.Mesh, space.Vertices, [.. space.EntitiesOf(1).Vertices]);
         (var numbers, var families) = (new int[vertices.Count], new long[vertices.Count * Coarsening.FamilyWidth]);
@@ -23,7 +26,7 @@ internal sealed class VertexHierarchy
         {
             int own = vertices.Vertices[vertex];
             (numbers[own], families[at++], families[at++], families[at++]) =
-                (vertex, mesh.VertexIds[own], mesh.Parent(own, 0), mesh.Parent(own, 1));
+                (vertex, ids[own], mesh.Parent(own, 0), mesh.Parent(own, 1));
         }
 
         foreach (ref int end in ends.AsSpan())
@@ -65,7 +68,7 @@ internal sealed class VertexHierarchy
     public VertexGraph Coarsest { get; }
 
     /// <summary>Collective when first asked for.</summary>
-    public static VertexHierarchy Of(Space space) => Known.GetOrAdd(space, its => new VertexHierarchy(its));
+    public static VertexHierarchy Of(Space space) => Known.GetOrAdd(space, its => new VertexHierarchy(its, its.Mesh.VertexIds));
 
     /// <summary>Those of the owned vertices of the coarsest level.</summary>
     public double[] CoarsestCoordinates()

@@ -18,6 +18,8 @@ internal sealed class Gauges(Domain domain, IReadOnlyList<Probe> probes)
     private readonly Model model = domain.Model;
     private readonly Dictionary<double[], PointSite> sites = [];
     private readonly Dictionary<int, Part[]> boundaries = [];
+    private readonly Dictionary<int, Part[]> outerSides = [];
+    private readonly Dictionary<int, Part[]> innerSides = [];
     private readonly Dictionary<string, Part[]> regions = [];
 
     /// <summary>The primary field at each probe.</summary>
@@ -26,7 +28,7 @@ internal sealed class Gauges(Domain domain, IReadOnlyList<Probe> probes)
         IReadOnlyList<double> (probe) =>
             SiteOf(probe.Point).Evaluate(_ => model.Symbols.Current[model.Primary.Value].Values, state));
 
-    /// <summary>The integral of the primary field's flux over each entry of <c>[boundaries]</c>.</summary>
+    /// <summary>The integral of the primary field's flux over each entry of <c>[boundaries]</c>, from both sides.</summary>
     public Dictionary<string, IReadOnlyList<double>> Fluxes(State state)
     {
         if (model.Primary.Flux is not { } flux)
@@ -93,15 +95,16 @@ internal sealed class Gauges(Domain domain, IReadOnlyList<Probe> probes)
         (Space space, Func<Material, Node> value) = (domain.Space, material => ValueOf(quantity, material));
         if (quantity.Kind == QuantityKind.At)
             return new(Measure(quantity, state), SiteOf(quantity.Point).Differentiate(value, state), quantity.Point);
-        IReadOnlyList<Part> parts = PartsOf(quantity.Over);
         if (!quantity.IsPointwise)
         {
-            double size =
-                quantity.Kind == QuantityKind.Mean ? domain.Integrate(parts, 1, _ => [model.Symbols.Graph.One], state)[0] : 1;
-            double[] derivative = Array.ConvertAll(domain.Differentiate(parts, value, state), entry => entry / size);
-            return new(Measure(quantity, state), derivative, null);
+            (double integral, double measure) = Integrate(quantity, value, state);
+            (double size, var derivative) = (quantity.Kind == QuantityKind.Mean ? measure : 1, new double[space.Size]);
+            foreach ((IReadOnlyList<Part> its, bool isInner) in PiecesOf(quantity.Over))
+                Vectors.Add(derivative, 1 / size, domain.Differentiate(its, each => Share(value(each), isInner), state));
+            return new(integral / size, derivative, null);
         }
 
+        IReadOnlyList<Part> parts = PartsOf(quantity.Over);
         (double height, MeshPoint place, int facet) = Maximum.Find(domain, parts, its => SignOf(quantity) * value(its), state);
         (double[] gradient, double[]? point) = (space.NewVector(), null);
         if (place.Rank == space.World.Rank && place.Cell >= 0)
@@ -141,27 +144,60 @@ internal sealed class Gauges(Domain domain, IReadOnlyList<Probe> probes)
     {
         if (quantity.Kind == QuantityKind.At)
             return SiteOf(quantity.Point).Evaluate(material => [value(material)], state)[0];
+        if (!quantity.IsPointwise)
+        {
+            (double integral, double size) = Integrate(quantity, value, state);
+            return quantity.Kind == QuantityKind.Mean ? integral / size : integral;
+        }
+
         IReadOnlyList<Part> parts = PartsOf(quantity.Over);
-        Dictionary<Material, Node> values =
-            domain.Space.World.Together(() => parts.Select(part => part.Material).Distinct().ToDictionary(each => each, value));
-        if (quantity.IsPointwise)
-            return SignOf(quantity) * Maximum.Of(domain, parts, material => SignOf(quantity) * values[material], state) + 0.0;
-        double[] integrals = domain.Integrate(parts, 2, material => [values[material], model.Symbols.Graph.One], state, more: 2);
-        return quantity.Kind == QuantityKind.Mean ? integrals[0] / integrals[1] : integrals[0];
+        Dictionary<Material, Node> values = ValuesOn(parts, value);
+        return SignOf(quantity) * Maximum.Of(domain, parts, material => SignOf(quantity) * values[material], state) + 0.0;
     }
+
+    private (double Integral, double Size) Integrate(QuantityEntry quantity, Func<Material, Node> value, State state)
+    {
+        var sums = new double[2];
+        foreach ((IReadOnlyList<Part> parts, bool isInner) in PiecesOf(quantity.Over))
+        {
+            Dictionary<Material, Node> values = ValuesOn(parts, value);
+            Node[] Integrands(Material material) => [Share(values[material], isInner), Share(model.Symbols.Graph.One, isInner)];
+            Vectors.Add(sums, 1, domain.Integrate(parts, 2, Integrands, state, more: 2));
+        }
+
+        return (sums[0], sums[1]);
+    }
+
+    private Dictionary<Material, Node> ValuesOn(IReadOnlyList<Part> parts, Func<Material, Node> value) =>
+        domain.Space.World.Together(() => parts.Select(part => part.Material).Distinct().ToDictionary(each => each, value));
+
+    // On an inner surface a formula with n adds up over the two sides, as fluxes do. Any other counts with its mean.
+    private Node Share(Node value, bool isInner) =>
+        isInner && !Graph.DependsOn([value], model.Symbols.Normal) ? value / 2 : value;
 
     private int BoundaryGroup(string name) =>
         name == QuantityEntry.Everywhere ? -1 : Array.FindIndex(domain.Space.Mesh.Groups.Boundaries, group => group.Name == name);
 
-    private IReadOnlyList<Part> PartsOf(string name)
+    private IReadOnlyList<Part> PartsOf(string name) => [.. PiecesOf(name).SelectMany(piece => piece.Parts)];
+
+    private (IReadOnlyList<Part> Parts, bool IsInner)[] PiecesOf(string name)
     {
+        (Mesh mesh, MeshGroups groups) = (domain.Space.Mesh, domain.Space.Mesh.Groups);
         if (name == QuantityEntry.Everywhere)
-            return domain.Regions;
+            return [(domain.Regions, false)];
         if (BoundaryGroup(name) is >= 0 and int group)
-            return Boundary(group);
-        MeshGroups groups = domain.Space.Mesh.Groups;
+        {
+            return groups.IsInner(group)
+                ?
+                [
+                    (Kept(outerSides, group, _ => domain.SidesOf(group, mesh.BoundaryFacets())), false),
+                    (Kept(innerSides, group, _ => domain.SidesOf(group, mesh.InnerFacets())), true),
+                ]
+                : [(Boundary(group), false)];
+        }
+
         int[] named = GroupNames.Find(groups.Regions, name);
-        return Kept(regions, name, _ => domain.CellsWhere(label => groups.CellLabels[label].Intersect(named).Any()));
+        return [(Kept(regions, name, _ => domain.CellsWhere(label => groups.CellLabels[label].Intersect(named).Any())), false)];
     }
 
     private Part[] Boundary(int group) => Kept(boundaries, group, domain.FacetsOf);

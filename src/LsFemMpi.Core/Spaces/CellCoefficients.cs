@@ -22,12 +22,13 @@ internal sealed record CellCoefficients(Mesh Mesh, int Order, IReadOnlyList<Fiel
         var empty = new CellCoefficients(space.Mesh, space.Order, space.Fields, vectors.Length, []);
         double[] values = GC.AllocateUninitializedArray<double>(checked(space.Mesh.CellCount * empty.Width));
         Block[] blocks = empty.Blocks();
+        vectors = space.Mesh.Groups.HasJumps ? Array.ConvertAll(vectors, vector => BySide(space, vector)) : vectors;
         for (int cell = 0, slot = 0; cell < space.Mesh.CellCount; cell++)
         {
             foreach (Block block in blocks)
             {
                 (double[] vector, int component) = (vectors[block.Vector], block.Component);
-                foreach (int dof in space.Maps[block.Field].Of(cell))
+                foreach (int dof in space.Maps[block.Field].WithJumpsOf(cell))
                     values[slot++] = vector[dof + component];
             }
         }
@@ -39,20 +40,23 @@ internal sealed record CellCoefficients(Mesh Mesh, int Order, IReadOnlyList<Fiel
     public double[][] ToVectors(Space space)
     {
         var vectors = new double[VectorCount][];
+        bool hasJumps = Mesh.Groups.HasJumps;
         for (int i = 0; i < VectorCount; i++)
             vectors[i] = space.NewVector();
+        if (hasJumps)
+            Array.ForEach(vectors, vector => Array.Fill(vector, double.NegativeInfinity));
         (Block[] blocks, double[] values) = (Blocks(), Values);
         for (int cell = 0, slot = 0; cell < Mesh.CellCount; cell++)
         {
             foreach (Block block in blocks)
             {
                 (double[] vector, int component) = (vectors[block.Vector], block.Component);
-                foreach (int dof in space.Maps[block.Field].Of(cell))
+                foreach (int dof in space.Maps[block.Field].WithJumpsOf(cell))
                     vector[dof + component] = values[slot++];
             }
         }
 
-        Array.ForEach(vectors, space.UpdateGhosts);
+        Array.ForEach(vectors, hasJumps ? vector => FromSides(space, vector) : space.UpdateGhosts);
         return vectors;
     }
 
@@ -82,6 +86,21 @@ internal sealed record CellCoefficients(Mesh Mesh, int Order, IReadOnlyList<Fiel
         for (int cell = 0; cell < Mesh.CellCount; cell++)
             Transform(matrices, from, Values.AsSpan(cell * width), values.AsSpan(cell * higherWidth));
         return higher with { Values = values };
+    }
+
+    // A copy in which the dof of each jump holds the whole coefficient of its cell.
+    private static double[] BySide(Space space, double[] vector)
+    {
+        double[] copy = [.. vector];
+        Array.ForEach(space.Maps, map => map.AddToJumps(1, copy));
+        return copy;
+    }
+
+    // Only the side without the jump has set a facet's own dofs, and their owner may have the other.
+    private static void FromSides(Space space, double[] vector)
+    {
+        space.Exchange.ShareLargest(vector, 1);
+        Array.ForEach(space.Maps, map => map.AddToJumps(-1, vector));
     }
 
     // Multiplies each block of a cell by its matrix.

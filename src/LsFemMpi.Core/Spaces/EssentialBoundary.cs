@@ -108,7 +108,11 @@ internal sealed class EssentialBoundary
         int[] functions = map.Element.OnFacet(facets.Facet);
         var dofs = new int[facets.Cells.Count * functions.Length];
         for (int i = 0; i < dofs.Length; i++)
-            dofs[i] = map.Of(facets.Cells[i / functions.Length])[functions[i % functions.Length]] + facets.Constraint.Component;
+        {
+            int cell = facets.Cells[i / functions.Length];
+            dofs[i] = map.WithJumpsOf(cell)[functions[i % functions.Length]] + facets.Constraint.Component;
+        }
+
         return dofs;
     }
 

@@ -69,8 +69,7 @@ internal sealed class Space
     public Entities EntitiesOf(int dimension) => entities[dimension] ??= new Entities(Mesh, dimension);
 
     /// <summary>Collective. The global size of this space on a refinement of its mesh, from counts alone.</summary>
-    public long GlobalSizeOn(Mesh refined) =>
-        GlobalSize + (long)(CountDofs(Fields, Order, Counts(refined)) - CountDofs(Fields, Order, Counts(Mesh)));
+    public long GlobalSizeOn(Mesh refined) => GlobalSize + (long)(CountOn(refined) - CountOn(Mesh));
 
     /// <summary>A vector of zeros that never moves in memory, so that PETSc can share it.</summary>
     public double[] NewVector() => GC.AllocateArray<double>(Size, pinned: true);
@@ -81,11 +80,18 @@ internal sealed class Space
     // Entities of each dimension. The edges in 3D are off by the Euler number, which refinement does not change.
     private static double[] Counts(Mesh mesh)
     {
-        long[] sums = [0, mesh.CellCount, mesh.FacetLabels.Length - mesh.FacetLabels.AsSpan().Count(MeshGroups.Interior)];
+        long[] sums = [0, mesh.CellCount, mesh.BoundaryFacets().Count];
         foreach (int set in mesh.VertexSharers)
             sums[0] += set == IndexSets.Empty || mesh.RankSets[set][0] > mesh.World.Rank ? 1 : 0;
         mesh.World.Sum(sums);
         (long vertices, long cells, long facets) = (sums[0], sums[1], (mesh.Corners * sums[1] + sums[2]) / 2);
         return mesh.Dimension == 2 ? [vertices, facets, cells] : [vertices, vertices + facets - cells, facets, cells];
+    }
+
+    private double CountOn(Mesh mesh)
+    {
+        long jumps = mesh.Groups.HasJumps ? World.Sum((long)mesh.JumpFacets().Count) : 0;
+        return CountDofs(Fields, Order, Counts(mesh))
+            + jumps * Maps.Where(map => map.Element is RaviartThomas).Sum(map => map.Components * map.Element.OnFacet(0).Length);
     }
 }

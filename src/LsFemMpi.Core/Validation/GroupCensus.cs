@@ -51,6 +51,15 @@ internal sealed class GroupCensus
                 facets.Add(firstEntry + entry, measure, Ruling(label));
         }
 
+        // Without a condition, an inner facet has none, not even zero flux.
+        foreach (int facet in mesh.InnerFacets().Where(mesh.IsFront))
+        {
+            int label = labelled.FacetLabels[facet];
+            double measure = Patch.Measure(mesh, facet / mesh.Corners, facet % mesh.Corners);
+            foreach (int row in groups.FacetLabels[mesh.FacetLabels[facet]])
+                facets.Add(row, measure, label == MeshGroups.Interior ? [] : Ruling(label).Where(entry => entry >= 0));
+        }
+
         Regions = cells.Rows(mesh, groups.Regions, [], Math.Pow(finer, mesh.Dimension));
         string[] names = [.. entries.Select(entry => entry.Name)];
         Boundaries = facets.Rows(mesh, groups.Boundaries, names, Math.Pow(finer, mesh.Dimension - 1));

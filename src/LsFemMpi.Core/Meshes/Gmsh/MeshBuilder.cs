@@ -16,6 +16,9 @@ internal sealed class MeshBuilder
     private readonly GroupSets interfaces;
     private readonly GroupSets strays;
 
+    // The two sides of each facet element between cells, with its label among the interfaces.
+    private readonly List<(int One, int Other, int Label)> inner = [];
+
     private MeshBuilder(GmshFile file, int dimension)
     {
         this.file = file;
@@ -43,8 +46,30 @@ internal sealed class MeshBuilder
         var (cellGroups, cellSets) = regions.Finish([]);
         var (facetGroups, facetSets) = boundaries.Finish(interfaces.Sizes());
         Contents.WarnOfLosses(file, dimension, strays.Sizes());
-        var groups = new MeshGroups(cellGroups, facetGroups, cellSets, facetSets);
+        var groups = WithInnerSurfaces(new MeshGroups(cellGroups, facetGroups, cellSets, facetSets), facetLabels) with
+        {
+            Points = new GroupSets(file, 0).Finish([]).Groups,
+            Edges = dimension == 3 ? new GroupSets(file, 1).Finish([]).Groups : [],
+        };
         return new WholeMesh(dimension, Coordinates(), cells, cellLabels, facetLabels, groups) { Bulges = bulges };
+    }
+
+    // Their labels follow those of the boundary.
+    private MeshGroups WithInnerSurfaces(MeshGroups groups, int[] facetLabels)
+    {
+        List<int[]> sets = [.. groups.FacetLabels];
+        int outer = sets.Count;
+        int LabelOf(int[] set)
+        {
+            sets.Add(set);
+            return sets.Count - 1;
+        }
+
+        int[] labels = Array.ConvertAll(interfaces.Finish([]).Labels, set => set.Length > 0 ? LabelOf(set) : MeshGroups.Interior);
+        foreach (var (one, other, label) in inner)
+            facetLabels[one] = facetLabels[other] = labels[label];
+        FacetSide[] sides = [.. sets.Select((_, label) => label < outer ? FacetSide.Outer : FacetSide.Inner)];
+        return sets.Count == outer ? groups : groups with { FacetLabels = [.. sets], Sides = sides };
     }
 
     private double[] Coordinates()
@@ -167,7 +192,7 @@ internal sealed class MeshBuilder
                 case 2 when Side(same[0]) != Side(same[1]):
                     labels[same[0]] = labels[same[1]] = MeshGroups.Interior;
                     if (same.Length > 2)
-                        interfaces.Label(same[2..], cells.Length);
+                        inner.Add((same[0], same[1], interfaces.Label(same[2..], cells.Length)));
                     break;
                 default:
                     throw Overlap(same[..sides]);

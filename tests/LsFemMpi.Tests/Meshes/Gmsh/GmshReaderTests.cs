@@ -21,9 +21,10 @@ public class GmshReaderTests
             groups.Boundaries);
         Assert.Equal([[0, 1], [0]], Square.CellLabels.Select(label => groups.CellLabels[label]));
         Assert.Equal(
-            [[1], null, [0, 1], [], [4], null],
-            Square.FacetLabels.Select(label => label == MeshGroups.Interior ? null : groups.FacetLabels[label]));
-        Assert.Equal(4, groups.FacetLabels.Length);
+            [[1], [2], [0, 1], [], [4], [2]],
+            Square.FacetLabels.Select(label => groups.FacetLabels[label]));
+        Assert.Equal([1, 5], Enumerable.Range(0, 6).Where(slot => groups.SideOf(Square.FacetLabels[slot]) == FacetSide.Inner));
+        Assert.Equal(5, groups.FacetLabels.Length);
     }
 
     [Fact]

@@ -79,7 +79,7 @@ public class MutationTests(ITestOutputHelper output)
             facet => mesh.FacetLabels[facet]);
         Assert.True(facets.All(labels => labels.ToArray() switch
         {
-            [MeshGroups.Interior, MeshGroups.Interior] => true,
+            [int one, int other] => one == other && groups.SideOf(one) == FacetSide.Inner,
             [int label] => groups.FacetLabels[label].All(i => (uint)i < groups.Boundaries.Length),
             _ => false,
         }));
