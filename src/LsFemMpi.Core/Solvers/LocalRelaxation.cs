@@ -64,6 +64,13 @@ internal sealed class LocalRelaxation(Domain domain, EssentialBoundary boundary,
                 for (int component = 0; component < local.Components; component++)
                     dofs[local.CellDofs[slot] + component] = whole.Of(cells[slot / count])[slot % count] + component;
             }
+
+            foreach ((int slot, int dof) in local.Jumps)
+            {
+                (int cell, int function) = Math.DivRem(slot, local.Element.Count);
+                for (int component = 0; component < local.Components; component++)
+                    dofs[dof + component] = whole.WithJumpsOf(cells[cell])[function] + component;
+            }
         }
 
         return dofs;
