@@ -8,3 +8,4 @@ Curve Loop(1) = {1:4}; Curve Loop(2) = {5,6};
 Plane Surface(1) = {1,2};
 Physical Curve("coast") = {1:6};
 Physical Surface("sea") = {1};
+Mesh.ElementOrder = 2;

@@ -9,3 +9,4 @@ side[] = Extrude {0,width,0} { Surface{1}; };
 Physical Surface("tip") = {side[3]};
 Physical Surface("wall") = {side[8]};
 Physical Volume("steel") = {side[1]};
+Mesh.ElementOrder = 2;

@@ -1,3 +1,4 @@
+using LsFemMpi.Meshes.Drawing;
 using LsFemMpi.Meshes.Gmsh;
 using LsFemMpi.Parallel;
 
@@ -15,6 +16,8 @@ internal static class FirstMesh
         var file = (MeshFile)source;
         var warnings = new List<string>();
         WholeMesh? whole = world.Together(() => world.IsRoot ? GmshReader.Read(file.Read(), file.Name, warnings.Add) : null);
+        if (whole is not null)
+            DrawingFaults.Warn(whole, file.Name, warnings.Add);
         string joined = world.Broadcast(string.Join('\0', warnings));
         foreach (string warning in joined.Split('\0', StringSplitOptions.RemoveEmptyEntries))
             warn(warning);

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text;
 using LsFemMpi.Meshes;
+using LsFemMpi.Meshes.Drawing;
 using LsFemMpi.Meshes.Gmsh;
 using Xunit.Abstractions;
 
@@ -52,6 +53,7 @@ public class MutationTests(ITestOutputHelper output)
         try
         {
             mesh = GmshReader.Read(content, "a.msh", AssertOneLine);
+            DrawingFaults.Warn(mesh, "a.msh", AssertOneLine);
         }
         catch (InputException error)
         {
