@@ -1,3 +1,4 @@
+using LsFemMpi.Output;
 using LsFemMpi.Parallel;
 using LsFemMpi.Problems;
 using LsFemMpi.Studies;
@@ -12,19 +13,46 @@ public static class Simulation
     /// <param name="ranks">The ranks that take part, such as <see cref="ParallelRuntime.World"/>.</param>
     /// <param name="options">Where results go, and who hears of progress.</param>
     /// <returns>The outcome, also when a solver failed: see <see cref="RunResult.Status"/>.</returns>
-    /// <exception cref="InputException">On all ranks: the problem has a mistake, or the output cannot be written.</exception>
+    /// <exception cref="InputException">
+    /// On all ranks: the problem has a mistake, the output cannot be written, or another run uses its folder.
+    /// </exception>
     public static Solution Run(Problem problem, MPI.Intracommunicator ranks, RunOptions? options = null)
     {
         ArgumentNullException.ThrowIfNull(problem);
         ArgumentNullException.ThrowIfNull(ranks);
         options ??= new RunOptions();
         var communicator = new Communicator(ranks) { StopRequest = options.Stop };
+        FolderLock? held = null;
+        try
+        {
+            ResolvedProblem resolved = communicator.Together(() => problem.Draft.Resolve(communicator));
+            if (options.OutputFolder is { } folder)
+                communicator.OnRoot(() => held = new FolderLock(folder));
+            Solution solution = Solve(resolved, communicator, options);
+
+            // Any rank may go on to another run in this folder.
+            communicator.OnRoot(() => held?.Dispose());
+            return solution;
+        }
+        catch (InputException)
+        {
+            // Any other exception may be this rank's alone, and freeing collectively would then wait for ever.
+            communicator.Dispose();
+            throw;
+        }
+        finally
+        {
+            held?.Dispose();
+        }
+    }
+
+    private static Solution Solve(ResolvedProblem resolved, Communicator communicator, RunOptions options)
+    {
         RunKeeper? keeper = null;
         StudyRun? run = null;
         bool hasBegun = false;
         try
         {
-            ResolvedProblem resolved = communicator.Together(() => problem.Draft.Resolve(communicator));
             keeper = new RunKeeper(communicator, resolved, options);
             Phases phases = options.Phases ?? new();
             run = new StudyRun(resolved.Study, communicator, keeper, phases, keeper.Earlier);
@@ -51,10 +79,8 @@ public static class Simulation
         }
         catch (InputException mistake)
         {
-            // Any other exception may be this rank's alone, and freeing collectively would then wait for ever.
             keeper?.Abandon(mistake.Message);
             run?.Dispose();
-            communicator.Dispose();
             throw;
         }
     }

@@ -47,7 +47,7 @@ internal static class ParallelSession
             using var file = new StreamWriter(new FileStream(path, FileMode.CreateNew, FileAccess.Write, FileShare.ReadWrite));
             file.WriteLine(crash);
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        catch (Exception error) when (Output.WriteFailure.CauseOf(error) is not null)
         {
             if (world.Size > 1 && File.Exists(path))
                 Thread.Sleep(WaitForAbort);

@@ -11,7 +11,21 @@ internal static class Program
     {
         // .NET otherwise sends escape codes to what looks like a terminal, as mpiexec's output does.
         Environment.SetEnvironmentVariable("TERM", "dumb");
+        Output.Libc.SurviveFileSizeLimit();
+        using LogStream output = new(Console.OpenStandardOutput()), errors = new(Console.OpenStandardError());
+        Console.SetOut(output.Writer());
+        Console.SetError(errors.Writer());
 
+        int exitCode = Run(arguments);
+        if (output.Failure is not { } cause)
+            return exitCode;
+        Messages.Error(
+            $"standard output cannot be written: {cause}. Check the free space and your limits, or send it elsewhere.");
+        return exitCode == ExitCode.Finished ? ExitCode.BadInput : exitCode;
+    }
+
+    private static int Run(string[] arguments)
+    {
         int split = Array.IndexOf(arguments, "--") is >= 0 and var dashes ? dashes : arguments.Length;
         string[] petscOptions = arguments[Math.Min(split + 1, arguments.Length)..];
         var run = new RunCommand(petscOptions);

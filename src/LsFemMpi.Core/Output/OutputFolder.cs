@@ -1,4 +1,5 @@
 using System.Text;
+using System.Text.Json;
 
 namespace LsFemMpi.Output;
 
@@ -18,6 +19,8 @@ internal sealed class OutputFolder(string path)
 
     private static readonly string[] OwnFiles = [Result, Report, History, TimeSeries, Solution, Levels];
 
+    static OutputFolder() => Libc.SurviveFileSizeLimit();
+
     /// <summary>The name, within <see cref="Fields"/>, of the file that lists the pieces of a state.</summary>
     public static string StateName(int state) => FormattableString.Invariant($"{FieldsPrefix}{state:D4}.pvtu");
 
@@ -26,11 +29,37 @@ internal sealed class OutputFolder(string path)
 
     public static string InFields(string name) => $"{Fields}/{name}";
 
-    /// <summary>Makes sure that results can be written, and leaves nothing behind.</summary>
-    public void Check(bool withFields)
+    public static InputException NotWritten(string subject, string cause) => new(
+        $"{subject}: the output cannot be written: {cause}. "
+        + "Check the permissions, the free space and your limits, or choose another folder with --output.");
+
+    public void RequireName()
     {
         if (string.IsNullOrWhiteSpace(path) || path.Contains('\0'))
             throw new InputException("The output folder has no valid name. Give one, as in --output results/first.");
+    }
+
+    /// <summary>Whether there is more than the record of a run without a level. What cannot be read counts as more.</summary>
+    public bool HasResults()
+    {
+        string result = Path.Combine(path, Result);
+        if (!File.Exists(result))
+            return Array.Exists(OwnFiles, name => File.Exists(Path.Combine(path, name)));
+        try
+        {
+            using var json = JsonDocument.Parse(File.ReadAllBytes(result));
+            return json.RootElement.GetProperty("levels").GetArrayLength() > 0;
+        }
+        catch (Exception error) when (ResultReader.IsMalformed(error) || error is IOException or UnauthorizedAccessException)
+        {
+            return true;
+        }
+    }
+
+    /// <summary>Makes sure that results can be written, and leaves nothing behind.</summary>
+    public void Check(bool withFields)
+    {
+        RequireName();
         Guard(path, () =>
         {
             if (Array.Find(OwnFiles, name => Directory.Exists(Path.Combine(path, name))) is { } blocked)
@@ -78,24 +107,13 @@ internal sealed class OutputFolder(string path)
     });
 
     /// <summary>Writes a file whole or not at all, so that a reader or a kill never meets half of one.</summary>
-    public void Write(string name, Action<FileStream> write)
+    public void Write(string name, Action<FileStream> write) => Write(name, write, isTrial: false);
+
+    /// <summary>Makes sure that a file, if there is one, could be replaced.</summary>
+    public void TryReplacing(string name, Action<FileStream> write)
     {
-        string target = Path.Combine(path, name), draft = target + Unfinished;
-        Guard(target, () =>
-        {
-            Directory.CreateDirectory(Path.GetDirectoryName(target)!);
-            try
-            {
-                using (var stream = new FileStream(draft, FileMode.Create, FileAccess.Write, FileShare.ReadWrite, 1 << 16))
-                    write(stream);
-                File.Move(draft, target, overwrite: true);
-            }
-            catch (IOException) when (File.Exists(draft))
-            {
-                File.Delete(draft);
-                throw;
-            }
-        });
+        if (File.Exists(Path.Combine(path, name)))
+            Write(name, write, isTrial: true);
     }
 
     public void Write(string name, string text) => Write(name, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
@@ -141,11 +159,35 @@ internal sealed class OutputFolder(string path)
         {
             work();
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        catch (Exception error) when (WriteFailure.CauseOf(error) is { } cause)
         {
-            throw new InputException(
-                $"{subject}: the output cannot be written: {error.Message.TrimEnd('.')}. "
-                + "Check the permissions and the free space, or choose another folder with --output.");
+            throw NotWritten(subject, cause);
         }
+    }
+
+    private void Write(string name, Action<FileStream> write, bool isTrial)
+    {
+        string target = Path.Combine(path, name), draft = target + Unfinished;
+        Guard(target, () =>
+        {
+            Directory.CreateDirectory(Path.GetDirectoryName(target)!);
+            try
+            {
+                using (var stream = new FileStream(draft, FileMode.Create, FileAccess.Write, FileShare.ReadWrite, 1 << 16))
+                {
+                    write(stream);
+                    stream.Flush();
+                    Libc.RequireWritten(stream.SafeFileHandle);
+                }
+
+                if (!isTrial)
+                    File.Move(draft, target, overwrite: true);
+            }
+            finally
+            {
+                if (File.Exists(draft))
+                    File.Delete(draft);
+            }
+        });
     }
 }

@@ -126,15 +126,23 @@ internal sealed class RunFiles
     {
         if (!isCleared || latest is null || !communicator.IsRoot)
             return;
-        try
+        RunResult failed = latest with { Status = RunStatus.Failed, Message = message };
+        Action[] writes =
+        [
+            () => WriteLists(failed),
+            () => WriteReport(failed, [], RunCharts.Of(failed, problem.Study)),
+            () => WriteResult(failed),
+        ];
+        foreach (Action write in writes)
         {
-            RunResult failed = latest with { Status = RunStatus.Failed, Message = message };
-            WriteSummariesHere(failed);
-            WriteReport(failed, [], RunCharts.Of(failed, problem.Study));
-        }
-        catch (InputException)
-        {
-            // The first mistake is the one to report, and may well be that nothing can be written.
+            try
+            {
+                write();
+            }
+            catch (InputException)
+            {
+                // The first mistake is the one to report, and may well be that this file cannot be written.
+            }
         }
     }
 
@@ -160,6 +168,7 @@ internal sealed class RunFiles
         {
             communicator.OnRoot(() =>
             {
+                folder.TryReplacing(OutputFolder.Result, stream => ResultJson.Write(stream, soFar, problem, provenance));
                 if (resumedLevels is null)
                     OnReplace?.Invoke();
                 folder.Clear(resumedLevels is null ? null : states);
@@ -205,12 +214,14 @@ internal sealed class RunFiles
         TimeSpan start = clock.Elapsed;
         if (!evenIfRecent && start < nextSummary)
             return;
-        WriteSummariesHere(result);
+
+        // result.json comes last: once it says that the run has ended, the other files are complete.
+        WriteLists(result);
+        WriteResult(result);
         nextSummary = clock.Elapsed + ShortestPause + (PatienceFactor * (clock.Elapsed - start));
     });
 
-    // result.json comes last: once it says that the run has ended, the other files are complete.
-    private void WriteSummariesHere(RunResult result)
+    private void WriteLists(RunResult result)
     {
         solution.Write(folder);
         levels.Write(folder);
@@ -218,6 +229,8 @@ internal sealed class RunFiles
             folder.Write(OutputFolder.History, CsvTables.History(result.Levels));
         if (result.TimeSteps.Count > 0)
             folder.Write(OutputFolder.TimeSeries, CsvTables.TimeSeries(result.TimeSteps));
-        folder.Write(OutputFolder.Result, stream => ResultJson.Write(stream, result, problem, provenance));
     }
+
+    private void WriteResult(RunResult result) =>
+        folder.Write(OutputFolder.Result, stream => ResultJson.Write(stream, result, problem, provenance));
 }

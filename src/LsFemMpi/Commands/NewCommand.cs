@@ -1,5 +1,6 @@
 using System.CommandLine;
 using LsFemMpi.Meshes;
+using LsFemMpi.Output;
 using LsFemMpi.Problems;
 
 namespace LsFemMpi.Cli.Commands;
@@ -35,16 +36,30 @@ internal sealed class NewCommand : ExplainedCommand
             foreach (string path in paths.FindAll(path => !Path.Exists(path)))
             {
                 Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
-                File.WriteAllBytes(path, Examples.Read(path)!);
+                WriteWhole(path);
                 Console.WriteLine($"Wrote {path}");
             }
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        catch (Exception error) when (WriteFailure.CauseOf(error) is { } cause)
         {
-            throw new InputException($"The example cannot be written here: {error.Message.TrimEnd('.')}. Use another folder.");
+            throw new InputException($"The example cannot be written here: {cause}. Use another folder.");
         }
 
         Console.WriteLine($"Edit {paths[0]}, then solve it with: mpiexec -n 2 LsFemMpi run {paths[0]}");
+    }
+
+    // Half a file would be taken for the user's own by the next try.
+    private static void WriteWhole(string path)
+    {
+        try
+        {
+            File.WriteAllBytes(path, Examples.Read(path)!);
+        }
+        catch (Exception) when (File.Exists(path))
+        {
+            File.Delete(path);
+            throw;
+        }
     }
 
     private static bool IsUnchanged(string path) =>

@@ -96,7 +96,9 @@ internal sealed class RunCommand : ExplainedCommand
         });
 
         progress.Dispose();
-        report?.Close(solution.Result, folder);
+        string attempt = Output.LastAttempt.In(folder);
+        bool isSetAside = solution.Result.Levels.Count == 0 && File.Exists(Path.Combine(attempt, Output.OutputFolder.Result));
+        report?.Close(solution.Result, isSetAside ? attempt : folder);
         if (report is not null && !problemArguments.NamesAProblem(parsed))
             Console.WriteLine(HowToGoOn);
         string unused = string.Join(", ", runtime.UnusedPetscOptions());
@@ -106,8 +108,11 @@ internal sealed class RunCommand : ExplainedCommand
             return ExitCode.Finished;
         if (solution.Result.Status == RunStatus.Interrupted)
         {
+            // Without a checkpoint of its own, --resume would find that of the earlier run.
+            bool startsAgain = isSetAside && !File.Exists(new Output.Checkpoints.CheckpointFiles(attempt).ManifestPath);
+            string advice = startsAgain ? "The same command starts it again." : "The same command with --resume goes on.";
             if (world.IsRoot)
-                Messages.Warning($"{solution.Result.Message} The same command with --resume goes on.");
+                Messages.Warning($"{solution.Result.Message} {advice}");
             return ExitCode.Interrupted;
         }
 

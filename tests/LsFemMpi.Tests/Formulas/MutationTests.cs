@@ -32,7 +32,9 @@ public sealed class MutationTests
         {
             string text = Damage(random), parameter = Damage(random);
             var bench = new Workbench(random.Next(2, 4), random.Next(3) > 0, ("k", parameter), ("m", "0"));
+            long before = GC.GetAllocatedBytesForCurrentThread();
             Exception? error = Record.Exception(() => Use(bench, Workbench.Text(text), random.Next(8)));
+            Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 20_000_000);
             if (error is not (null or InputException))
                 Assert.Fail($"'{text}' with k = '{parameter}': {error}");
             accepted += error is null ? 1 : 0;

@@ -135,6 +135,7 @@ public sealed class TableFileTests
                     bytes.Insert(at, random.Next(5) == 0 ? (byte)random.Next(256) : likely[random.Next(likely.Length)]);
             }
 
+            long before = GC.GetAllocatedBytesForCurrentThread();
             try
             {
                 Table table = Read([.. bytes]);
@@ -145,6 +146,8 @@ public sealed class TableFileTests
             {
                 Assert.Matches(@"^curve\.csv:\d+: tables\.k: \P{Cc}+\.$", error.Message);
             }
+
+            Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 2_000_000);
         }
 
         Assert.InRange(tables, 1000, 19_000);

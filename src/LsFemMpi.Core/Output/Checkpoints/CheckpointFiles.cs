@@ -16,24 +16,28 @@ internal sealed class CheckpointFiles(string output)
     public string ManifestPath => PathOf(ManifestName);
 
     /// <summary>Null if there is no checkpoint.</summary>
-    public byte[]? ReadManifest() =>
-        File.Exists(ManifestPath) ? Reading(ManifestPath, () => File.ReadAllBytes(ManifestPath)) : null;
+    /// <remarks>A pipe or a device has length 0, and reading one might never end.</remarks>
+    public byte[]? ReadManifest() => File.Exists(ManifestPath)
+        ? Reading(ManifestPath, () => LengthOf(ManifestPath) == 0 ? [] : File.ReadAllBytes(ManifestPath))
+        : null;
 
     public void WriteManifest(Manifest manifest) => WriteToDisk(ManifestName, manifest.Write);
 
-    public long[] ReadPiece(Manifest manifest, int rank)
+    public long[] ReadPiece(Manifest manifest, int rank, Func<long[], bool> isSound)
     {
         (string path, PieceEntry entry) = (PathOf(PieceName(manifest.Generation, rank)), manifest.Pieces[rank]);
         return Reading(path, () =>
         {
-            using FileStream stream =
-                File.Exists(path) ? File.OpenRead(path) : throw Manifest.Damaged(path, "this file is missing");
-            if (stream.Length != entry.Words * sizeof(long))
-                throw Manifest.Damaged(path, $"this file has {stream.Length} bytes, not {entry.Words * sizeof(long)}");
+            long length = File.Exists(path) ? LengthOf(path) : throw Manifest.Damaged(path, "this file is missing");
+            if (length != entry.Words * sizeof(long))
+                throw Manifest.Damaged(path, $"this file has {length} bytes, not {entry.Words * sizeof(long)}");
+            using FileStream stream = File.OpenRead(path);
             long[] words = GC.AllocateUninitializedArray<long>((int)entry.Words);
             for (long start = 0; start < words.Length; start += WordsAtOnce)
                 stream.ReadExactly(BytesFrom(words, (int)start));
-            return Checksum.Of(words) == entry.Checksum ? words : throw Manifest.Damaged(path, "this file's checksum is wrong");
+            if (Checksum.Of(words) != entry.Checksum)
+                throw Manifest.Damaged(path, "this file's checksum is wrong");
+            return isSound(words) ? words : throw Manifest.Inconsistent(path);
         });
     }
 
@@ -61,6 +65,9 @@ internal sealed class CheckpointFiles(string output)
 
     private static string PieceName(int generation, int rank) =>
         FormattableString.Invariant($"piece-{generation:D4}-{rank:D4}.bin");
+
+    private static long LengthOf(string path) =>
+        (File.ResolveLinkTarget(path, returnFinalTarget: true) as FileInfo ?? new FileInfo(path)).Length;
 
     private static Span<byte> BytesFrom(long[] words, int start) =>
         MemoryMarshal.AsBytes(words.AsSpan(start, Math.Min(WordsAtOnce, words.Length - start)));

@@ -5,6 +5,7 @@ using LsFemMpi.Problems;
 using LsFemMpi.Solvers;
 using LsFemMpi.Spaces;
 using LsFemMpi.Studies;
+using LsFemMpi.Systems;
 using LsFemMpi.TimeStepping;
 
 namespace LsFemMpi.Output.Checkpoints;
@@ -19,6 +20,9 @@ internal sealed class Checkpointing(Communicator world, string output, ResolvedP
     private double secondsAtLastSave;
     private FieldFiles? fieldsAtLastLevel;
 
+    /// <summary>Whether there is a checkpoint that was written with this problem's keys.</summary>
+    public bool HasSameKeys() => Read() is { } manifest && Identity.Change(manifest.Keys, Identity.KeysOf(problem)) is null;
+
     /// <summary>The checkpoint to go on from, if there is one.</summary>
     /// <exception cref="InputException">It is damaged, or of another problem.</exception>
     public Manifest? Find()
@@ -27,6 +31,11 @@ internal sealed class Checkpointing(Communicator world, string output, ResolvedP
             return null;
         if (Identity.Change(manifest.Keys, Identity.KeysOf(problem)) is { } change)
             throw Changed(change);
+        FieldDeclaration[] fields = problem.Study.Physics.Fields;
+        if (manifest.State.Scales.Count != fields.Length
+            || manifest.State.Scales.Where((scales, field) => scales.UsesEnergy && fields[field].Law is null).Any()
+            || manifest.State.Time.IsSteady != problem.Study.Time is null)
+            throw Manifest.Inconsistent(files.ManifestPath);
         return problem.Study.Time is { } time && manifest.State.Time.Time > time.End * (1 + TimeSettings.RoundOff)
             ? throw time.Place.Error(
                 $"{files.ManifestPath} is at t = {manifest.State.Time.Time:G6}, beyond time.end. Raise time.end.")
@@ -59,10 +68,15 @@ internal sealed class Checkpointing(Communicator world, string output, ResolvedP
 
         int pieces = manifest.Pieces.Length;
         int ReaderOf(int piece) => (int)((long)piece * world.Size / pieces);
+        // Beside the state's own vectors there is at most one for each level, to compare with an overkill solution.
+        int earlier = manifest.Vectors - (first.State.Previous is null ? 1 : 2);
+        if (earlier < 0 || earlier > manifest.State.Result.Levels.Count)
+            throw Manifest.Inconsistent(files.ManifestPath);
         var values = new CellCoefficients(first.Mesh, first.Space.Order, first.Space.Fields, manifest.Vectors, []);
         long[][] parcels = world.Together(() => Enumerable.Range(0, pieces)
             .Where(piece => ReaderOf(piece) == world.Rank && manifest.Pieces[piece].Words > 0)
-            .Select(piece => files.ReadPiece(manifest, piece))
+            .Select(piece =>
+                files.ReadPiece(manifest, piece, words => PieceLayout.IsSound(words, first.Mesh, values.Width, pieces)))
             .ToArray());
         (Mesh mesh, double[] merged) = Parcels.Unpack(first.Mesh, parcels, values.Width, ReaderOf);
         values = values with { Mesh = mesh, Values = merged };
@@ -70,8 +84,12 @@ internal sealed class Checkpointing(Communicator world, string output, ResolvedP
         return (first with { State = state }).With(pieces == world.Size ? values : values.Rebalanced());
     }
 
-    /// <summary>Deletes the checkpoint of an earlier run. Only rank 0 calls this.</summary>
-    public void Discard() => files.Delete();
+    /// <summary>Deletes the checkpoint, unless this run has loaded or saved it. Only rank 0 calls this.</summary>
+    public void DiscardEarlier()
+    {
+        if (generation == 0)
+            files.Delete();
+    }
 
     public void LevelFinished(RestartPoint point, FieldFiles fields)
     {
@@ -95,7 +113,7 @@ internal sealed class Checkpointing(Communicator world, string output, ResolvedP
         else if (problem.Checkpoints.AtEnd)
             SaveOrWarn(point, fields, hasEnded: true);
         else
-            world.OnRoot(Discard);
+            world.OnRoot(files.Delete);
     }
 
     private Manifest? Read()

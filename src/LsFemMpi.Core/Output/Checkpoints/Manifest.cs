@@ -38,6 +38,16 @@ internal sealed record Manifest
 
     public required FieldFiles Fields { get; init; }
 
+    // A checksum finds damage, but not a file that another program has edited and sealed again.
+    private bool IsInRange =>
+        Generation is > 0 and < int.MaxValue && Vectors > 0 && Keys.Values.All(value => value is not null)
+        && Array.TrueForAll(Pieces, piece => piece.Words >= 0 && piece.Words <= Array.MaxLength)
+        && Array.Exists(Pieces, piece => piece.Words > 0)
+        && Fields.States is >= 0 and < int.MaxValue
+        && State is { Time: { Time: >= 0, Step: >= 0 }, Meshes: >= 0, Solver.ExtraDegree: >= 0 and < byte.MaxValue }
+        && State.Scales.All(scales => scales is { Length: > 0, FriedrichsSquared: >= 0, Korn: >= 0, Modulus: >= 0 })
+        && (State.Result.Levels.Count > 0 || !State.IsReported) && State.Result.Warnings.All(warning => warning is not null);
+
     /// <exception cref="InputException">The file is damaged, or of another format.</exception>
     public static Manifest Read(byte[] bytes, string path)
     {
@@ -49,11 +59,13 @@ internal sealed record Manifest
             if (format is < 1 or > Format)
                 throw new InputException(
                     $"{path}: its format is {format}, and this version reads 1 to {Format}. Use the LsFemMpi that wrote it.");
-            return root.GetProperty("checksum").GetUInt32() == Checksum.Of(JsonMarshal.GetRawUtf8Value(content))
-                ? ReadContent(content, format)
-                : throw Damaged(path, "its checksum is wrong");
+            if (root.GetProperty("checksum").GetUInt32() != Checksum.Of(JsonMarshal.GetRawUtf8Value(content)))
+                throw Damaged(path, "its checksum is wrong");
+            return IsFinite(content) && ReadContent(content, format) is { IsInRange: true } manifest
+                ? manifest
+                : throw Inconsistent(path);
         }
-        catch (Exception error) when (ResultReader.IsMalformed(error))
+        catch (Exception error) when (ResultReader.IsMalformed(error) || error is ArgumentException or IndexOutOfRangeException)
         {
             throw Damaged(path, "it is cut short, or not what LsFemMpi wrote");
         }
@@ -61,6 +73,8 @@ internal sealed record Manifest
 
     public static InputException Damaged(string path, string cause) =>
         new($"{path}: the checkpoint is damaged: {cause}. Restore it from a copy, or start again with --fresh.");
+
+    public static InputException Inconsistent(string path) => Damaged(path, "its numbers do not fit together");
 
     public void Write(Stream stream)
     {
@@ -75,6 +89,15 @@ internal sealed record Manifest
         json.WriteRawValue(content.WrittenSpan, skipInputValidation: true);
         json.WriteEndObject();
     }
+
+    // A number such as 1e999 is read as infinity, which could not be written again.
+    private static bool IsFinite(JsonElement json) => json.ValueKind switch
+    {
+        JsonValueKind.Object => json.EnumerateObject().All(member => IsFinite(member.Value)),
+        JsonValueKind.Array => json.EnumerateArray().All(IsFinite),
+        JsonValueKind.Number => double.IsFinite(json.GetDouble()),
+        _ => true,
+    };
 
     private static Manifest ReadContent(JsonElement json, int format)
     {
