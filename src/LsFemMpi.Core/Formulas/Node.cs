@@ -31,6 +31,9 @@ internal sealed class Node(Graph graph, int id, Operation operation, Node[] oper
 
     public bool IsComparison => Operation is Operation.Less or Operation.Equal;
 
+    /// <summary>Whether its value or its slope can jump as its operands vary.</summary>
+    public bool HasKink => IsComparison || Operation is Operation.Min or Operation.Max or Operation.Abs or Operation.Lookup;
+
     /// <summary>This node as a constant factor times the rest.</summary>
     public (double Factor, Node Core) Factored =>
         IsConstant ? (Value, Graph.One)

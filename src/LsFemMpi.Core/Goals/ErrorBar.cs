@@ -28,7 +28,9 @@ internal sealed record ErrorBar(QuantityEntry Quantity, double Value, double Bet
 
     public double Error => Singularity is null ? OfSolution + OfGeometry : double.PositiveInfinity;
 
-    /// <summary>That part over what the tolerance leaves for it; 0 if refinement has nothing to gain.</summary>
+    public bool IsLimitedByGeometry => OfGeometry > OfSolution;
+
+    /// <summary><see cref="OfSolution"/> over what the tolerance leaves for it; 0 if refinement has nothing to gain.</summary>
     public double Excess => Allowed is { } allowed && Singularity is null && !IsZero
         ? OfSolution / Math.Max(allowed - OfGeometry, OfGeometry / 2)
         : 0;
@@ -37,7 +39,7 @@ internal sealed record ErrorBar(QuantityEntry Quantity, double Value, double Bet
     public IEnumerable<string> Warnings =>
         Allowed is not null && IsZero
             ? [$"{Name} is zero within its error, so its relative tolerance has no meaning. Ask it of another quantity."]
-        : Obstacle is { } obstacle && !(Error > Allowed) ? [obstacle] : [];
+        : Singularity is not null && Allowed is null ? [Obstacle!] : [];
 
     private double? Allowed => Quantity.Tolerance * Math.Abs(Value);
 
@@ -49,7 +51,7 @@ internal sealed record ErrorBar(QuantityEntry Quantity, double Value, double Bet
         ? $"{Name} is singular at {PointFunction.Describe(point)}: it grows without a limit as the mesh is refined there. That "
             + "happens at a sharp corner, and where conditions or materials meet. Round the corner, or ask for a mean, or for "
             + "the value some way off."
-        : OfGeometry > OfSolution
+        : IsLimitedByGeometry
             ? $"{Name} is limited by the geometry of the first mesh, and no longer by the solution: refinement keeps the shape "
                 + "of its curved cells. Mesh the curves more finely."
             : null;

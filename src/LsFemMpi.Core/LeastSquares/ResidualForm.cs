@@ -114,6 +114,9 @@ internal sealed class ResidualForm
     /// <summary>Whether it has functions of the position, which a rule may not resolve.</summary>
     public bool HasData => Graph.DependsOn([.. entries, .. work], symbols.Position);
 
+    /// <summary>Whether its residuals have kinks as functions of the iterate.</summary>
+    public bool HasKinks => Graph.DependsOn(Graph.Reachable(entries).Where(node => node.HasKink), current);
+
     private Node WorkOnOther => graph.Sum(work.Zip(symbols.Other.All, (factor, variable) => factor * variable));
 
     // R' times the step, and the nodes that are stored for it.

@@ -192,11 +192,12 @@ internal static class BoundaryParts
             throw entry.Place.Error("this group has no facets. Add its curves or surfaces to it in Gmsh, or remove it here.");
 
         // The boundaries of several parts, taken together, easily include their joints by mistake.
-        if (named.Sum(group => groups[group].InteriorFacets) is > 0 and int interior
-            && byLabel.Where((_, label) => mesh.Groups.SideOf(label) == FacetSide.Outer).Contains(true))
+        bool[] outer = [.. byLabel.Select((isNamed, label) => isNamed && mesh.Groups.SideOf(label) == FacetSide.Outer)];
+        if (named.Sum(group => groups[group].InteriorFacets) is > 0 and int interior && outer.Contains(true))
         {
-            warn($"{entry.Place}: beside its outer facets, this group has {interior} inside the domain, and they count too. "
-                + "If that is meant, give them a group of their own; if not, take them out of this one.");
+            warn($"{entry.Place}: {interior} facets of this group lie inside the domain, and are left out. "
+                + "For a condition there, give them a group of their own.");
+            byLabel = outer;
         }
 
         return [.. facets.Select(facet => byLabel[mesh.FacetLabels[facet]])];

@@ -195,10 +195,8 @@ internal sealed class Weighting
     }
 
     // A kink in the state before the step, as of latent heat, leaves a source that is as narrow as the front's advance.
-    private bool StoresWithAKink(Node[] entries) => Graph.DependsOn(
-        Graph.Reachable(entries).Where(node =>
-            node.IsComparison || node.Operation is Operation.Min or Operation.Max or Operation.Abs or Operation.Lookup),
-        symbols.Previous[unknown.Value].Values);
+    private bool StoresWithAKink(Node[] entries) =>
+        Graph.DependsOn(Graph.Reachable(entries).Where(node => node.HasKink), symbols.Previous[unknown.Value].Values);
 
     // The functional hardly sees a rotation, which is up to Korn's constant times as large as the strain that comes with it.
     private Residual Mean(WeightedEquation equation) =>

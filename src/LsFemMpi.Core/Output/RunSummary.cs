@@ -26,7 +26,11 @@ internal static class RunSummary
         if (result.Levels is not [.., var last])
             return rows;
         foreach (var (name, quantity) in result.Quantities)
-            rows.Add([name, quantity.Error is { } bar ? Uncertain.Text(quantity.Value, bar) : Number(quantity.Value)]);
+        {
+            string text = quantity.Error is { } bar ? Uncertain.Text(quantity.Value, bar) : Number(quantity.Value);
+            rows.Add([name, quantity.IsLimitedByGeometry ? $"{text}, limited by the geometry of the first mesh" : text]);
+        }
+
         if (last.Time is not null && result.Quantities.Values.Any(quantity => quantity.Error is not null))
             rows.Add(["error bars", "are of the last step's error in space, without the error in time or that of earlier steps"]);
         foreach (var (name, value) in result.Probes)

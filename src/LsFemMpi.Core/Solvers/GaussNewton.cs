@@ -215,7 +215,8 @@ internal sealed class GaussNewton : IDisposable
             else
                 beforeDamping.Clear();
             if (beforeDamping.Count >= StepsAtAKink
-                && beforeDamping[^StepsAtAKink] - Value <= Math.Max(0.1 * tolerance * tolerance, LeastGainAtAKink) * Value)
+                && beforeDamping[^StepsAtAKink] - Value <= Math.Max(0.1 * tolerance * tolerance, LeastGainAtAKink) * Value
+                && space.World.Any(functional.Terms.Any(term => term.Term.Form.HasKinks)))
                 return;
             if (length < 1)
             {

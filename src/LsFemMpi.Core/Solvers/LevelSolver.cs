@@ -49,6 +49,9 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
     /// <summary>The domain of the last level solved.</summary>
     public Domain Domain => domain!;
 
+    /// <summary>Whether the last solve gave the energy up because its stiffness was not positive.</summary>
+    public bool HasLostStiffness { get; private set; }
+
     /// <summary>Its operators and their preconditioners.</summary>
     public Stages Stages => stages!;
 
@@ -86,7 +89,7 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
     /// <exception cref="SolverException">No minimum was found.</exception>
     public Level Solve(Level level, bool mayDropEnergy = true)
     {
-        Caution = Math.Max(0, Caution - 1);
+        (Caution, HasLostStiffness) = (Math.Max(0, Caution - 1), false);
         if (!level.Model.UsesEnergy || WithoutEnergy is null || !mayDropEnergy)
             return Minimize(level);
         double[] guess = [.. level.State.Current];
@@ -98,7 +101,7 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
         {
             note($"With the potential energy, {failure.Message}. The body may buckle, or be crushed at a corner. "
                 + "Going on with least squares alone, which is slower.");
-            Caution = LevelsOfCaution;
+            (Caution, HasLostStiffness) = (LevelsOfCaution, failure.IsIndefinite);
             guess.CopyTo(level.State.Current, 0);
             bounds = BoundsFrom([]);
             return Minimize(WithoutEnergy(level));

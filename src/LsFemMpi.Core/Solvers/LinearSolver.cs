@@ -176,11 +176,14 @@ internal sealed class LinearSolver : IDisposable
         problem.MeanZero?.Project(step);
         space.World.ThrowIfStopping();
         if (isIndefinite || (problem.IsOfEnergy && decrease < 0))
-            throw new SolverException("Newton's method met a state whose stiffness is not positive");
+            throw new SolverException("Newton's method met a state whose stiffness is not positive") { IsIndefinite = true };
         if (space.World.Any(ksp.Reason < 0) || !double.IsFinite(decrease))
         {
             string reason = space.World.Broadcast(ksp.Reason < 0 ? ksp.ReasonText : "a result that is not finite");
-            throw new SolverException($"the linear solver failed after {ksp.Iterations} steps ({reason})");
+            throw new SolverException($"the linear solver failed after {ksp.Iterations} steps ({reason})")
+            {
+                IsIndefinite = reason.Contains("INDEFINITE", StringComparison.Ordinal),
+            };
         }
 
         bound?.Finish(HasHiddenModes ? MostRiseWithHiddenModes : double.PositiveInfinity);

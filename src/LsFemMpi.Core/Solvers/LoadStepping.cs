@@ -53,7 +53,12 @@ internal static class LoadStepping
             {
                 increment = (part.Load - load) / 4;
                 if (increment < SmallestIncrement)
-                    throw new SolverException($"{failure.Message}, beyond {100 * load:F1} % of the load");
+                {
+                    throw new SolverException($"{failure.Message}, beyond {100 * load:F1} % of the load")
+                    {
+                        IsIndefinite = failure.IsIndefinite,
+                    };
+                }
             }
         }
 

@@ -29,6 +29,9 @@ public sealed record QuantityResult
 
     /// <summary>The estimated absolute error of that value, where one was worked out. Infinite if it has no limit.</summary>
     public double? Error { get; init; }
+
+    /// <summary>Whether most of that comes of the shape of the first mesh's curved cells.</summary>
+    internal bool IsLimitedByGeometry { get; init; }
 }
 
 /// <summary>The figures of one of several fields, in the units of its flux.</summary>

@@ -96,7 +96,11 @@ internal sealed class RunRecord(Study study, Communicator world, Phases phases)
     {
         var quantities = result.Quantities.ToDictionary();
         foreach (ErrorBar bar in bars)
-            quantities[bar.Quantity.Name] = quantities[bar.Quantity.Name] with { Error = bar.Error };
+        {
+            quantities[bar.Quantity.Name] =
+                quantities[bar.Quantity.Name] with { Error = bar.Error, IsLimitedByGeometry = bar.IsLimitedByGeometry };
+        }
+
         result = result with { Quantities = quantities };
         if (isOfLastLevel && levels.Count > resumedLevels && bars.Length > 0)
             levels = levels.SetItem(levels.Count - 1, levels[^1] with { Requested = quantities, PeakMemoryMb = PeakMemory() });

@@ -135,7 +135,7 @@ internal sealed class StudyRun : ILevelObserver, IDisposable
         StepCounts counts = solver.TakeCounts();
 
         // Buckling modes are smooth, so each load is judged on its first mesh.
-        if ((Last is null || Last.Time != level.Time) && Stability.Warning(level, solver.Stages, Current.Model) is { } warning)
+        if ((Last is null || Last.Time != level.Time) && Stability.Warning(level, solver) is { } warning)
             Warn(warning);
         solver.TakeCounts();
 

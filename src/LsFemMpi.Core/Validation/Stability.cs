@@ -1,5 +1,4 @@
 using LsFemMpi.Meshes;
-using LsFemMpi.Models;
 using LsFemMpi.Solvers;
 using LsFemMpi.Spaces;
 
@@ -19,21 +18,20 @@ internal static class Stability
     // Of the squared energy of the response.
     private const double Accuracy = 1e-4;
 
-    /// <summary>Collective. For the level that the stages have just solved.</summary>
-    /// <remarks>The model is that with which the solve began.</remarks>
-    public static string? Warning(Level level, Stages stages, Model before)
+    /// <summary>Collective. For the level that has just been solved.</summary>
+    public static string? Warning(Level level, LevelSolver solver)
     {
-        if (before.UsesEnergy && !level.Model.UsesEnergy)
+        if (solver.HasLostStiffness)
             return $"The potential energy has no minimum near this equilibrium, so it is probably unstable: {Remedy}";
-        foreach (GaussNewton stage in stages.All.Where(stage => stage.Problem is { IsOfEnergy: true, IsLinear: false }))
+        foreach (GaussNewton stage in solver.Stages.All.Where(stage => stage.Problem is { IsOfEnergy: true, IsLinear: false }))
         {
             try
             {
                 stage.Response(Disturbance(level.Space, level.Space[stage.Problem.Fields[0]]), energy => Accuracy * energy);
             }
-            catch (SolverException)
+            catch (SolverException failure)
             {
-                return $"This equilibrium is unstable: {Remedy}";
+                return failure.IsIndefinite ? $"This equilibrium is unstable: {Remedy}" : null;
             }
         }
 

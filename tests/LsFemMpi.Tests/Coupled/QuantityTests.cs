@@ -29,13 +29,14 @@ public class QuantityTests
         LaunchResult check = Launcher.Run(0, "check", path), run = Launcher.Run(2, path, "-o", folder.PathOf("out"));
         Assert.True(check.ExitCode == 0 && run.ExitCode == 0, $"{check}\n{run}");
         Assert.Matches(@"level +time +cells .* a % +b % +größe, ""b"" +cells +a\.flux", run.Output);
-        Assert.Matches(@"\n *größe, ""b"" +4\n *cells +20\n *a\.flux +7\n", run.Output);
+        Assert.Matches(@"\n *größe, ""b"" +4\.0{6}\d* ± \S+\n *cells +20\.0{6}\d* ± \S+\n *a\.flux +7\.0{6}\d* ± ", run.Output);
 
-        const string Columns = "\"quantities.größe, \"\"b\"\"\",quantities.cells,quantities.a.flux";
+        const string Columns = "\"quantities.größe, \"\"b\"\"\",quantities.cells,quantities.a.flux,"
+            + "\"errors.größe, \"\"b\"\"\",errors.cells,errors.a.flux";
         string[] series = File.ReadAllLines(folder.PathOf("out/time-series.csv"));
         Assert.EndsWith(Columns, series[0]);
-        Assert.EndsWith("0,0,", series[1]);
-        Solving.AssertClose([2, 10, 7], [.. series[2].Split(',')[^3..].Select(double.Parse)], 1e-6);
+        Assert.EndsWith("0,0,,,,", series[1]);
+        Solving.AssertClose([2, 10, 7], [.. series[2].Split(',')[^6..^3].Select(double.Parse)], 1e-6);
         Assert.Contains($"fields.b.relative_estimator,{Columns},", File.ReadAllLines(folder.PathOf("out/history.csv"))[0]);
 
         using var json = JsonDocument.Parse(File.ReadAllText(folder.PathOf("out/result.json")));

@@ -110,7 +110,7 @@ public class NarrowDataTests
             Assert.True(result.Levels[0].Estimator < 1e-9 && result.Warnings.Count == 0, zero);
         }
 
-        Assert.Empty(Solve(OnUnitShape("heat", 2, 8).Set("boundaries.all.u", "exact").Set("exact.u", "(x^2 + y^2)^0.3")
+        Assert.Empty(Solve(OnUnitShape("heat", 2, 9).Set("boundaries.all.u", "exact").Set("exact.u", "(x^2 + y^2)^0.3")
             .Set("exact.manufactured", true)).Warnings);
     });
 

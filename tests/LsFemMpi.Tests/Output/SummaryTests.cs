@@ -13,7 +13,8 @@ public class SummaryTests
 
     private static readonly Dictionary<string, IReadOnlyList<double>> Probes = new() { [AwkwardName] = [0.1, -2e-300] };
     private static readonly Dictionary<string, IReadOnlyList<double>> Fluxes = new() { ["top"] = [1.0 / 3] };
-    private static readonly Dictionary<string, QuantityResult> Quantities = new() { ["time"] = new() { Value = 7 } };
+    private static readonly Dictionary<string, QuantityResult> Quantities =
+        new() { ["time"] = new() { Value = 7, Error = 0.5 } };
 
     private static readonly LevelResult Level = new()
     {

@@ -13,8 +13,7 @@ public class ExampleTests
         bool refines = problem.Draft.Resolve().Study is { Time: null, Refinement.Mode: not RefinementMode.None };
 
         // One with a tolerance must reach it, so only the others are cut short.
-        bool hasTolerance =
-            problem.Draft.Resolve().Study.Refinement is { RelativeTolerance: not null } or { Tolerance: not null };
+        bool hasTolerance = problem.Draft.Resolve().Study.Refinement is { HasTolerance: true } or { HasGoals: true };
         RunResult result = Solve(refines && !hasTolerance ? problem.Set("refinement.levels", 2) : problem);
         Assert.Empty(result.Warnings);
         Assert.InRange(result.Levels[^1].RelativeEstimator, double.Epsilon, 1);
