@@ -2,7 +2,7 @@ using LsFemMpi.Meshes.Gmsh;
 
 namespace LsFemMpi.Meshes.Drawing;
 
-/// <summary>Finds pieces of a mesh that touch or overlap though they share no facet, as when a drawing is not fragmented.</summary>
+/// <summary>Finds pieces of a mesh that touch or overlap but share no facet, as when a drawing is not fragmented.</summary>
 /// <remarks>
 /// A boundary facet touches another piece if one of its inner points lies in it; or all its corners, since two meshes of a
 /// curve may meet only at nodes. So a single common point is no contact, and a crack within one piece is none.

@@ -17,7 +17,7 @@ internal sealed class Surfaces
         Span<int> corners = stackalloc int[3];
         for (int slot = 0; slot < mesh.Cells.Length; slot++)
         {
-            if (mesh.FacetLabels[slot] != MeshGroups.Interior)
+            if (mesh.Groups.SideOf(mesh.FacetLabels[slot]) == FacetSide.Outer)
             {
                 Boundary.Add(slot);
                 continue;
@@ -33,7 +33,7 @@ internal sealed class Surfaces
 
             (int cell, int other) = (CellOf(slot), CellOf(firstSlots[facet]));
             pieces.Join(cell, other);
-            if (mesh.CellLabels[cell] != mesh.CellLabels[other])
+            if (mesh.CellLabels[cell] != mesh.CellLabels[other] || mesh.FacetLabels[slot] != MeshGroups.Interior)
                 Interfaces.Add(mesh.CellLabels[cell] < mesh.CellLabels[other] ? slot : firstSlots[facet]);
         }
     }
@@ -46,7 +46,7 @@ internal sealed class Surfaces
 
     public List<int> Boundary { get; } = [];
 
-    /// <summary>The facets between two regions, each from one side.</summary>
+    /// <summary>The facets between two regions or on an inner surface, each from one side.</summary>
     public List<int> Interfaces { get; } = [];
 
     /// <summary>How many sets of cells there are that share no facet with each other.</summary>
@@ -76,7 +76,7 @@ internal sealed class Surfaces
     /// <summary>A cell's region in a message, or null if it is in none.</summary>
     public string? RegionOf(int cell) => Named(Mesh.Groups.Regions, Mesh.Groups.CellLabels[Mesh.CellLabels[cell]]);
 
-    /// <summary>A boundary facet's group in a message, or null if it is in none.</summary>
+    /// <summary>A labelled facet's group in a message, or null if it is in none.</summary>
     public string? GroupOf(int slot) => Named(Mesh.Groups.Boundaries, Mesh.Groups.FacetLabels[Mesh.FacetLabels[slot]]);
 
     /// <summary>A place in a message.</summary>

@@ -34,6 +34,8 @@ public sealed class DrawingFaultTests
         (2, Square + "Rectangle(2) = {1, 1, 0, 1, 1}; Coherence;", null),
         (2, Bore + "Disk(3) = {0.5, 0.5, 0, 0.297}; Rotate{{0, 0, 1}, {0.5, 0.5, 0}, 0.2}{ Surface{3}; }" + Second, null),
         (2, Square + "Rectangle(2) = {1, 0.13, 0, 1, 0.4}; BooleanFragments{ Surface{:}; Delete; }{}", null),
+        (2, Square + "Rectangle(2) = {1, 0, 0, 1, 1}; Coherence; Physical Curve(1) = Curve{:}; Physical Surface(1) = {1, 2};",
+            null),
         (2, Square + "Point(9) = {0.3, 0.5, 0}; Point(10) = {0.8, 0.5, 0}; Line(9) = {9, 10}; Line{9} In Surface{1};"
             + "Physical Curve(1) = {9}; Physical Surface(1) = {1}; Rectangle(2) = {3, 0, 0, 1, 1}; Physical Surface(2) = {2};"
             + "Mesh 2; Plugin(Crack).Dimension = 1; Plugin(Crack).PhysicalGroup = 1; Plugin(Crack).Run;", null),
