@@ -15,4 +15,9 @@ internal sealed record WholeMesh(
 {
     /// <summary>The curved cells' shapes, for their corners in the order of <see cref="Cells"/>.</summary>
     public Bulges Bulges { get; init; } = Bulges.None;
+
+    /// <summary>
+    /// Where in the drawing each vertex lies: 0 on a point, a curve's tag within that curve, or -1. Null if that is not known.
+    /// </summary>
+    public int[]? DrawnOn { get; init; }
 }

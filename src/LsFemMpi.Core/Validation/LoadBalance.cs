@@ -29,7 +29,7 @@ internal static class LoadBalance
             // Two rules tell how well rough data are integrated.
             if (!(Math.Abs(resultant) > share * size + 3 * Math.Abs(resultant - Work(domain, state, motion, more: 0).Resultant)))
                 continue;
-            if (HasNarrowData(domain, state, Math.Abs(resultant) / size))
+            if (HasNarrowLoads(domain, state, unknown, Math.Abs(resultant) / size))
                 continue;
             string time = state.Time.IsSteady ? "" : $" at t = {state.Time.Time:G6}";
             throw Uniqueness.PlaceOf(model).Error($"nothing holds {unknown.Name} fully, and the loads do not balance{time}: "
@@ -37,12 +37,23 @@ internal static class LoadBalance
         }
     }
 
-    // Whether the finest rule misses so much of some data that they may balance after all.
-    private static bool HasNarrowData(Domain domain, State state, double imbalance) =>
-        GivenData.Of(domain.Model, state).Where(data => !data.IsInitial)
+    // Whether the finest rule misses so much of some loads that they may balance after all.
+    private static bool HasNarrowLoads(Domain domain, State state, Unknown unknown, double imbalance)
+    {
+        Model model = domain.Model;
+        Node[] loads = Graph.Reachable(model.Materials.Select(material => Balance.Source(material, unknown)!)
+            .Concat(model.Conditions.Where(its => its.Unknown == unknown).Select(its => its.Fluxes))
+            .SelectMany(load => Counted(model, load)));
+        return GivenData.Of(model, state)
+            .Where(data => !data.IsInitial && data.Features.Any(feature => loads.Contains(feature.Node)))
             .Select(data => new QuadratureCheck(
                 domain, data, state.Time, new RoughRegion(domain, data, state.Time).Cells, Quadrature.HighestDegree))
             .Any(check => check.FirstMissedBy(imbalance / 4) is not null);
+    }
+
+    // A body of revolution has no radial resultant, and its hoop stress is no load.
+    private static Node[] Counted(Model model, Node[] load) =>
+        model.Symbols.IsAxisymmetric && load.Length > 1 ? [model.Symbols.Graph.Zero, load[1]] : load;
 
     private static string Resultant(Domain domain, State state, RigidMotion motion)
     {
@@ -68,12 +79,11 @@ internal static class LoadBalance
 
     private static (double Resultant, double Size) Work(Domain domain, State state, RigidMotion motion, int more)
     {
-        (Model model, Graph graph) = (domain.Model, domain.Model.Symbols.Graph);
+        Model model = domain.Model;
         (Unknown unknown, Tensor along) = (model.Unknowns[motion.Unknown], Tensor.Vector(motion.In(model.Symbols)));
         Node[] Integrands(Node[] load)
         {
-            // A body of revolution has no radial resultant, and its hoop stress is no load.
-            Tensor counted = Tensor.Vector(model.Symbols.IsAxisymmetric && load.Length > 1 ? [graph.Zero, load[1]] : load);
+            Tensor counted = Tensor.Vector(Counted(model, load));
             return [counted.Inner(along), counted.Norm() * along.Norm()];
         }
 

@@ -2,6 +2,7 @@ namespace LsFemMpi.Meshes.Drawing;
 
 /// <summary>Finds where flat facets stand for a curve, or a curved surface.</summary>
 /// <remarks>
+/// A gentle kink that is no corner or edge of the drawing is in a curve. Where the file does not tell those, the shape decides.
 /// Facets in one plane make a patch. A polygon's side has nodes between its corners, where it does not turn. A chord of a curve
 /// has none: each of its nodes lies on a gentle kink. One chord alone is a chamfer, and two or more in a row are a curve.
 /// </remarks>
@@ -65,12 +66,8 @@ internal sealed class Faceting
     {
         if (kinks.Count == 0)
             return [];
-        bool[] isChord = PatchesOn(kinks, surfaces.Dimension);
-        List<Ridge> inner = kinks.FindAll(kink => isChord[PatchOf(kink.First)] && isChord[PatchOf(kink.Second)] && IsEven(kink));
-
-        // Two chamfers meet only at their ends, and two strips of a fillet all along.
-        bool[] isAlong = PatchesOn(inner, 1);
-        inner.RemoveAll(kink => !isAlong[PatchOf(kink.First)] || !isAlong[PatchOf(kink.Second)]);
+        int[]? drawnOn = surfaces.Mesh.DrawnOn;
+        List<Ridge> inner = drawnOn is null ? BetweenChords() : kinks.FindAll(kink => !IsDrawn(kink, drawnOn));
 
         // A kink of angle θ and length l beside a facet of width w leaves a gap of θ l w² / 24 between that and the curve.
         var bends = new Bend[slots.Count];
@@ -89,7 +86,7 @@ internal sealed class Faceting
         var curves = new Curve?[slots.Count];
         foreach (Ridge kink in inner)
         {
-            if (bends[PatchOf(kink.First)].IsOneWay && bends[PatchOf(kink.Second)].IsOneWay)
+            if (drawnOn is not null || (bends[PatchOf(kink.First)].IsOneWay && bends[PatchOf(kink.Second)].IsOneWay))
                 curves[joined.Root(PatchOf(kink.First))] ??= new Curve(slots[kink.First.Facet]);
         }
 
@@ -97,6 +94,23 @@ internal sealed class Faceting
             curves[joined.Root(patches.Root(facet))]?.Add(Measure(slots[facet]), bends[facet]);
         return [.. curves.OfType<Curve>().Where(curve => curve.Error > LeastError)];
     }
+
+    private List<Ridge> BetweenChords()
+    {
+        bool[] isChord = PatchesOn(kinks, surfaces.Dimension);
+        List<Ridge> inner = kinks.FindAll(kink => isChord[PatchOf(kink.First)] && isChord[PatchOf(kink.Second)] && IsEven(kink));
+
+        // Two chamfers meet only at their ends, and two strips of a fillet all along.
+        bool[] isAlong = PatchesOn(inner, 1);
+        return inner.FindAll(kink => isAlong[PatchOf(kink.First)] && isAlong[PatchOf(kink.Second)]);
+    }
+
+    // Whether a kink may be one of the drawing's own corners or edges.
+    private bool IsDrawn(Ridge kink, int[] drawnOn) => (drawnOn[kink.Start], drawnOn[kink.End]) switch
+    {
+        (0, >= 0) or ( >= 0, 0) => true,
+        var (start, end) => surfaces.Dimension == 3 && start > 0 && start == end,
+    };
 
     private static bool IsEven(Ridge kink) => Math.Abs(kink.First.Angle) < Steep
         || Math.Max(kink.First.Width, kink.Second.Width) < WidthRatio * Math.Min(kink.First.Width, kink.Second.Width);

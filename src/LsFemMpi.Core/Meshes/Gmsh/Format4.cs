@@ -28,7 +28,7 @@ internal static class Format4
     {
         for (int blocks = ReadHeader(scanner, file, "nodes"); blocks > 0; blocks--)
         {
-            int dimension = ReadBlockEntity(scanner, file).Dimension;
+            (int dimension, int entity) = ReadBlockEntity(scanner, file);
             int parameters = scanner.Int() switch
             {
                 0 => 0,
@@ -47,6 +47,8 @@ internal static class Format4
                 scanner.SkipReals(parameters);
                 scanner.EndRecord(start, "node");
             }
+            for (int node = 1; dimension < 2 && node <= count; node++)
+                file.DrawnOn[file.NodeTags[^node]] = dimension * entity;
         }
     }
 

@@ -47,6 +47,9 @@ internal sealed class GmshFile(string name)
     /// <summary>Each node's x, y and z.</summary>
     public List<double> Positions { get; } = [];
 
+    /// <summary>For the tag of each node on a point, 0; within a curve, the curve's tag. Only format 4 tells.</summary>
+    public Dictionary<long, int> DrawnOn { get; } = [];
+
     /// <summary>The names of physical groups.</summary>
     public Dictionary<(int Dimension, int Tag), string> Names { get; } = [];
 

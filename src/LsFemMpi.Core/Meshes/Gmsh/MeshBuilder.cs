@@ -51,8 +51,16 @@ internal sealed class MeshBuilder
             Points = new GroupSets(file, 0).Finish([]).Groups,
             Edges = dimension == 3 ? new GroupSets(file, 1).Finish([]).Groups : [],
         };
-        return new WholeMesh(dimension, Coordinates(), cells, cellLabels, facetLabels, groups) { Bulges = bulges };
+        return new WholeMesh(dimension, Coordinates(), cells, cellLabels, facetLabels, groups)
+        {
+            Bulges = bulges,
+            DrawnOn = DrawnOn(),
+        };
     }
+
+    // A converter puts all nodes into a surface or a volume, and so tells nothing of a drawing.
+    private int[]? DrawnOn() =>
+        file.DrawnOn.ContainsValue(0) ? Array.ConvertAll(vertices.Tags, tag => file.DrawnOn.GetValueOrDefault(tag, -1)) : null;
 
     // Their labels follow those of the boundary.
     private MeshGroups WithInnerSurfaces(MeshGroups groups, int[] facetLabels)

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
+using LsFemMpi.Meshes;
 using LsFemMpi.Meshes.Drawing;
 using LsFemMpi.Meshes.Gmsh;
 using LsFemMpi.Tests.Meshes.Gmsh;
@@ -75,6 +76,16 @@ public sealed class DrawingFaultTests
         (3, Polygon(12, 1) + "Extrude{0, 0, 0.05}{ Surface{1}; }", null),
         (3, Cube + "Rotate{{1, 2, 3}, {0, 0, 0}, 0.4}{ Volume{1}; }", null));
 
+    [Fact]
+    public void TheDrawingDecidesWhereTheShapeCannot()
+    {
+        const string Start = "SetFactory(\"OpenCASCADE\"); Mesh.MeshSizeMax = 0.3;";
+        byte[] Meshed(string script, int dimension) => GmshProgram.Save(Start + script, $"Mesh {dimension};")[0];
+        Assert.Contains(Curved, Assert.Single(Warnings(Meshed(Square + "Disk(2) = {0, 0, 0, 0.2};" + CutSurface, 2))));
+        Assert.Empty(Warnings(Meshed(Polygon(12, 0.2), 2)));
+        Assert.Empty(Warnings(Meshed(Polygon(12, 0.2) + "Extrude{0, 0, 1}{ Surface{1}; }", 3)));
+    }
+
     // With a uniform source, the centre of a disc is too cold by the share of the area that its polygon lacks.
     [Fact]
     public void TheCostIsThatOfTheMissingArea()
@@ -120,10 +131,11 @@ public sealed class DrawingFaultTests
         Curve Loop(1) = {1:n}; Plane Surface(1) = {1};
         """;
 
-    private static List<string> Warnings(byte[] content)
+    private static List<string> Warnings(byte[] content, bool knowsDrawing = true)
     {
         List<string> warnings = [];
-        DrawingFaults.Warn(GmshReader.Read(content, "a.msh", _ => { }), "a.msh", warnings.Add);
+        WholeMesh mesh = GmshReader.Read(content, "a.msh", _ => { });
+        DrawingFaults.Warn(knowsDrawing ? mesh : mesh with { DrawnOn = null }, "a.msh", warnings.Add);
         return warnings;
     }
 
@@ -136,7 +148,9 @@ public sealed class DrawingFaultTests
             .. drawings.Select(drawing =>
                 Start + drawing.Script + (drawing.Script.Contains("Mesh 2;") ? "" : $"\nMesh {drawing.Dimension};")),
         ]);
-        Assert.All(drawings.Zip(meshes, (drawing, mesh) => (drawing.Pattern, Said: Warnings(mesh))), each => Assert.True(
+        IEnumerable<(string? Pattern, List<string> Said)> Trials(bool knowsDrawing) =>
+            drawings.Zip(meshes, (drawing, mesh) => (drawing.Pattern, Warnings(mesh, knowsDrawing)));
+        Assert.All(Trials(knowsDrawing: true).Concat(Trials(knowsDrawing: false)), each => Assert.True(
             each.Pattern is null ? each.Said is [] : each.Said is [var only] && Regex.IsMatch(only, each.Pattern),
             $"[{string.Join('\n', each.Said)}]"));
     }
