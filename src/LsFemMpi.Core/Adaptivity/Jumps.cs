@@ -9,7 +9,7 @@ using LsFemMpi.Spaces;
 namespace LsFemMpi.Adaptivity;
 
 /// <summary>The places where a field's boundary values jump. The gradient's energy is infinite there, on any mesh.</summary>
-/// <param name="Indicators">The level's. Near a jump they are scaled by h², to what their cells do to the values further off.</param>
+/// <param name="Indicators">The level's. Near a jump they are scaled by h², to what they do to the values further off.</param>
 /// <param name="Rest">Their sum over all ranks, which refinement can lower.</param>
 /// <param name="Largest">The largest jump, in words.</param>
 internal sealed record Jumps(double[] Indicators, double Rest, string Largest)

@@ -6,7 +6,7 @@ using LsFemMpi.Solvers;
 namespace LsFemMpi.Adaptivity;
 
 /// <summary>Narrows the error bars of a very coarse mesh, by refining a copy of it for the quantities.</summary>
-/// <remarks>There the next order is least to be trusted, and a few more solves take less time than starting the program.</remarks>
+/// <remarks>There the next order is least to be trusted, and a few more solves take less time than starting up.</remarks>
 internal static class Sharpening
 {
     private const long MostUnknowns = 3000;

@@ -74,7 +74,7 @@ internal sealed class RaviartThomas : Element
         Matrix<double> result = values * fromRaw;
 
         // A trace of divergence left by round-off would be magnified on tiny cells.
-        result.CoerceZero(1e-12);
+        result.CoerceZero(1e-11);
         return result;
     }
 

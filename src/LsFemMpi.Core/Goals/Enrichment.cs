@@ -46,7 +46,7 @@ internal sealed class Enrichment : IDisposable
     /// <summary>The squared error that each cell causes in the level's solution, in the norm of the operators.</summary>
     public double[] Errors { get; private set; } = [];
 
-    /// <summary>The share of that which the better solution keeps: small where it is smooth, and near 1 at a singularity.</summary>
+    /// <summary>The share of that which the better solution keeps: small where it is smooth, near 1 at a singularity.</summary>
     public double[] Kept { get; private set; } = [];
 
     /// <summary>Where the solve fails, the level's own solution stands in, and keeps nearly all of its error.</summary>

@@ -27,7 +27,6 @@ internal sealed class ErrorBars(LevelSolver solver, SolverSettings settings, Mes
     private const double Safety = 2;
     private const double LeastKept = 0.5;
 
-
     private readonly Divergence divergence = new(settings, first, phases);
     private readonly GeometryError geometry = new(first);
     private readonly Dictionary<string, Adjoint> adjoints = [];
@@ -59,9 +58,10 @@ internal sealed class ErrorBars(LevelSolver solver, SolverSettings settings, Mes
             var gauges = new Gauges(solver.Domain, []);
             bars = [.. quantities.Select(quantity => Of(quantity, level, gauges)).OfType<ErrorBar>()];
         }
-        catch (SolverException failure)
+        catch (Exception failure) when (failure is SolverException or InputException)
         {
-            warn($"The quantities have no error bars: {failure.Message}.");
+            // Data may be undefined at a point that only the higher order has.
+            warn($"The quantities have no error bars: {failure.Message.TrimEnd('.')}.");
         }
 
         // Only time steps come back to a mesh. The level's row counts no steps of these solves.

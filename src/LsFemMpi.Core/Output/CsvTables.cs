@@ -47,7 +47,7 @@ internal static class CsvTables
     {
         foreach (var (name, quantity) in quantities)
             table.Add($"quantities.{name}", quantity.Value);
-        foreach (var (name, quantity) in quantities)
+        foreach (var (name, quantity) in quantities.Where(each => each.Value.Error is not null))
             table.Add($"errors.{name}", quantity.Error);
     }
 

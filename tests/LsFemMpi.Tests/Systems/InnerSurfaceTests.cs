@@ -200,7 +200,9 @@ public class InnerSurfaceTests
             Assert.Contains(part, Assert.Throws<InputException>(() => Inspect(toml)).Message);
 
         Inspection inspection = Inspect(plates + Held + "boundaries.mixed.u = 1");
-        Assert.Equal(1, inspection.Groups.Boundaries.Single(row => row.Name == "mixed").Measure, 1e-12);
+        Assert.Equal(2, inspection.Groups.Boundaries.Single(row => row.Name == "mixed").Measure, 1e-12);
+        RunResult mixed = Run(plates + Held + "boundaries.mixed.u = 1\nquantities.length = {value = '1', integral = 'mixed'}");
+        Assert.Equal(1, mixed.Quantities["length"].Value, 1e-12);
         Inspect(plates + Held + "quantities.q = {value = 'dot(sigma, n)', integral = 'joint'}");
         Assert.Collection(
             warnings, first => Assert.Contains("are left out", first), second => Assert.Contains("fluxes cancel", second));
