@@ -24,17 +24,23 @@ internal sealed class Solvability(SolverSettings settings, Refiner refiner, Phas
     private const double Flat = 0.95;
     private const int MostRounds = 5;
 
+    // On a larger mesh the trial is dear, and little can hide: it takes a smooth part that has stopped the convergence.
+    private const long Coarse = 20_000;
+
     /// <summary>Collective. Checks the level on which refinement has ended.</summary>
+    /// <param name="level">The level.</param>
+    /// <param name="domain">Its domain.</param>
+    /// <param name="isConverging">Whether the last two refinements have halved the estimator.</param>
     /// <exception cref="SolverException">There seems to be no solution.</exception>
-    public void Check(Level level, Domain domain)
+    public void Check(Level level, Domain domain, bool isConverging)
     {
-        Estimate estimate = level.Estimate!;
-        if (level.Time is not null || !MayFail(level.Model)
+        (Estimate estimate, bool isCoarse) = (level.Estimate!, level.Space.GlobalSize <= Coarse);
+        if (level.Time is not null || (isConverging && !isCoarse) || !MayFail(level.Model)
             || estimate.Minimized <= Math.Max(1e4 * estimate.Floor, 1e-10 * estimate.Size))
             return;
         using Phases.Scope phase = phases.Enter("estimate");
         (double smooth, double value) = (SmoothResidual.Of(domain, level.State), estimate.Minimized);
-        if (!(smooth > Suspect * value))
+        if (!(smooth > (isCoarse ? Suspect : Mostly) * value))
             return;
         using var solver = new LevelSolver(settings with { Tolerance = Math.Min(settings.Tolerance, 0.05) }, phases, _ => { });
         (double[] weights, level) = (level.State.Weights, level with { Earlier = [] });

@@ -18,7 +18,7 @@ internal sealed class Enrichment : IDisposable
     private const double Tolerance = 0.15;
 
     // No cell is taken to keep more than this share of its error.
-    private const double MostKept = 0.95;
+    private const double MostKept = 0.98;
 
     private readonly Domain domain;
     private readonly Stages stages;

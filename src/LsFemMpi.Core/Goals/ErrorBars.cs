@@ -24,7 +24,7 @@ internal sealed class ErrorBars(LevelSolver solver, SolverSettings settings, Mes
     : IDisposable
 {
     // The hierarchical estimate of the adjoint's error is taken this many times. At a point load, it keeps all of that error.
-    private const double Safety = 2;
+    private const double Safety = 3;
     private const double LeastKept = 0.5;
 
     private readonly Divergence divergence = new(settings, first, phases);

@@ -27,6 +27,7 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
     private const int MostReweightings = 4;
     private const int LevelsOfCaution = 2;
     private const double Stays = 0.8;
+    private const int FewSteps = 20;
 
     private ErrorBound[] bounds = BoundsFrom([]);
     private Domain? domain;
@@ -128,7 +129,7 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
             {
                 level = level with { State = level.State with { Weights = idealWeights } };
             }
-            else if (coarser is not null && HasNotFallen(level, coarser))
+            else if (coarser is not null && stages.Counts.Linear <= FewSteps && HasNotFallen(level, coarser))
             {
                 Array.ForEach(bounds, bound => bound.Known = double.NaN);
                 coarser = null;
@@ -210,8 +211,8 @@ internal sealed class LevelSolver(SolverSettings settings, Phases phases, Action
         [.. Enumerable.Range(0, Stages.Most)
             .Select(stage => new ErrorBound { Known = stage < known.Length ? known[stage] : double.NaN })];
 
-    // CG's bound rests on the least eigenvalue seen so far, and a finer mesh may have lower ones. An estimator that stays is the
-    // sign of that, so a thorough solve then looks for them, once for each doubling of the cells.
+    // CG's bound rests on the least eigenvalue seen so far, and a finer mesh may have lower ones. An estimator that stays after few
+    // steps is the sign of that, so a thorough solve then looks for them, once for each doubling of the cells.
     private static bool HasNotFallen(Level level, Estimate coarser)
     {
         int Octave(Estimate estimate) => Math.ILogB(level.Space.World.Sum((long)estimate.Indicators.Length));

@@ -26,6 +26,9 @@ internal sealed class RunRecord(Study study, Communicator world, Phases phases)
     /// <summary>Those that were last read off.</summary>
     public IReadOnlyDictionary<string, QuantityResult> Quantities => result.Quantities;
 
+    /// <summary>Whether the last two refinements have halved the estimator.</summary>
+    public bool IsConverging => levels.Count > 1 && levels[^1].Estimator < levels[Math.Max(0, levels.Count - 3)].Estimator / 2;
+
     public RunResult ResultSoFar() => result with
     {
         Levels = levels,

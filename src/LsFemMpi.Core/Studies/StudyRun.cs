@@ -171,7 +171,7 @@ internal sealed class StudyRun : ILevelObserver, IDisposable
                 .Iterate(Current, from?.Inexact, study.Solver.MaxNewtonSteps);
         Level? unbalanced = from is { IsSolved: true, IsUnbalanced: true } ? Current : null;
         Current = from is { IsSolved: true } ? loop.Continue(Current) : loop.Run(Current);
-        new Solvability(study.Solver, refiner, phases).Check(Current, solver.Domain);
+        new Solvability(study.Solver, refiner, phases).Check(Current, solver.Domain, record.IsConverging);
         ErrorBar[] final = Sharpening.Of(bars.Of(Current), Current, study.Solver, phases);
         record.SetBars(final, isOfLastLevel: true);
         shortfall ??= refiner.Shortfall ?? targets.Shortfall(Current, final);
